@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going --all
+READY := .venv/.ready
+
+# `make book SEED=7` reruns every simulation with other random numbers.
+ifdef SEED
+export SSR_SEED := $(SEED)
+endif
+
+.PHONY: book pages chapter pdf lab test lint bench lock clean
+
+book: clean pages
+
+# Keeps the run of any notebook whose source, seed, libraries and ssr are all unchanged.
+pages: $(READY)
+	rm -rf _build/html _build/.doctrees
+	$(BUILD)
+
+chapter: $(READY)
+	PYTHONPATH=book/_ext $(BIN)/python -m ssr_book $(NAME)
+
+pdf: $(READY)
+	rm -rf _build/latex _build/.doctrees
+	$(BUILD) --builder pdflatex
+
+lab: $(READY)
+	mkdir -p .venv/share/jupyter/lab/settings
+	cp .binder/overrides.json .venv/share/jupyter/lab/settings/
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter lab book $(LAB_OPTIONS)
+
+test: $(READY)
+	$(BIN)/python -m pytest $(TESTS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check --exclude '*.md' .
+	for page in $$(grep -rl '^kernelspec:' book --include '*.md'); do \
+	  $(BIN)/jupytext --quiet --to ipynb --output - $$page > .venv/page.ipynb && \
+	  $(BIN)/ruff check --stdin-filename $${page%.md}.ipynb < .venv/page.ipynb || exit 1; \
+	done
+	$(BIN)/mypy
+
+# Needs uv. The file holds names and versions only, for every platform and Python from 3.11.
+lock:
+	uv pip compile pyproject.toml --extra book --group site --group test --universal \
+	  --python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.txt
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
