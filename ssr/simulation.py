@@ -1,0 +1,234 @@
+"""Seeded Monte Carlo studies, each figure with its standard error.
+
+An *experiment* is a function ``experiment(rng, size)`` that makes `size` replications at once and
+returns an array with one row for each. Replications run in chunks, and chunk *i* always gets the
+same random stream, so a result depends on `rng` and `chunk_size` but never on `workers`.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssr import _checks, _workers
+from ssr._checks import Array, Seed
+from ssr._workers import Map
+
+__all__ = ["Coverage", "Summary", "coverage", "replicate", "simulate"]
+
+Experiment = Callable[[np.random.Generator, int], Any]
+_MOST_REPLICATIONS = 10**12
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What :func:`simulate` found. Each array has the shape of one replication's outcome."""
+
+    replications: int
+    mean: Array
+    std: Array
+    """Standard deviation of one replication."""
+    mean_error: Array
+    """Standard error of `mean`, and so of `bias`."""
+    bias: Array
+    """`mean` less the truth."""
+    mse: Array
+    """Mean squared distance from the truth."""
+    mse_error: Array
+    """Standard error of `mse`."""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What :func:`coverage` found. Each array has the shape of one replication's interval."""
+
+    replications: int
+    rate: Array
+    """Share of the intervals that contain the truth."""
+    error: Array
+    """Standard error of `rate`."""
+    width: Array
+    """Mean length of the intervals."""
+
+
+def simulate(
+    experiment: Experiment,
+    replications: int,
+    *,
+    truth: ArrayLike = 0.0,
+    rng: Seed = None,
+    chunk_size: int = 1000,
+    workers: int | Map = 1,
+    progress: bool | None = None,
+) -> Summary:
+    """Mean, bias and mean squared error of an experiment's outcomes, in bounded memory.
+
+    Parameters
+    ----------
+    experiment : callable
+        ``experiment(rng, size)`` returns finite outcomes of shape ``(size, ...)``. To compare two
+        estimators on the same data, return the difference of their squared errors.
+    replications : int
+        From 2 to 1e12. Memory does not grow with it.
+    truth : array_like
+        What the outcomes estimate; `bias` and `mse` are measured from it.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same result.
+    chunk_size : int
+        Replications in one call of `experiment`.
+    workers : int or map-like callable
+        A number of processes (-1 for every core), or a function called as ``workers(f, items)``,
+        such as ``multiprocessing.Pool().map`` or a Dask ``Client().map``. With a number, an
+        experiment that no other process can load (a lambda, say) runs on threads.
+    progress : bool, optional
+        By default a bar appears after two seconds in a terminal or a notebook, unless the
+        environment sets ``SSR_PROGRESS=0``.
+
+    Examples
+    --------
+    The mean of ten standard normal draws has mean squared error 1/10:
+
+    >>> def sample_mean(rng, size):
+    ...     return rng.normal(size=(size, 10)).mean(axis=1)
+    >>> study = simulate(sample_mean, 100_000, truth=0, rng=1)
+    >>> print(f"{study.mse:.2f} ± {study.mse_error:.4f}")
+    0.10 ± 0.0004
+    """
+    centre = _checks.real("truth", truth)
+    summarise = partial(_moments, centre)
+    chunks = _chunks(experiment, summarise, replications, rng, chunk_size, workers, progress)
+    count, (bias, mse), squares = reduce(_merge, chunks)
+    std, mse_std = np.sqrt(squares / (count - 1))
+    root = np.sqrt(count)
+    return Summary(count, bias + centre, std, std / root, bias, mse, mse_std / root)
+
+
+def coverage(
+    experiment: Experiment,
+    replications: int,
+    *,
+    truth: ArrayLike,
+    rng: Seed = None,
+    chunk_size: int = 1000,
+    workers: int | Map = 1,
+    progress: bool | None = None,
+) -> Coverage:
+    """How often an experiment's intervals contain `truth`.
+
+    ``experiment(rng, size)`` returns ``(low, high)``, each of shape ``(size, ...)``. The other
+    arguments are those of :func:`simulate`.
+
+    Examples
+    --------
+    >>> def interval(rng, size):
+    ...     draw = rng.normal(size=size)
+    ...     return draw - 1.96, draw + 1.96
+    >>> print(f"{coverage(interval, 100_000, truth=0, rng=1).rate:.2f}")
+    0.95
+    """
+    scored = partial(_score, experiment, _checks.real("truth", truth))
+    study = simulate(
+        scored, replications, rng=rng, chunk_size=chunk_size, workers=workers, progress=progress
+    )
+    return Coverage(study.replications, study.mean[0], study.mean_error[0], study.mean[1])
+
+
+def replicate(
+    experiment: Experiment,
+    replications: int,
+    *,
+    rng: Seed = None,
+    chunk_size: int = 1000,
+    workers: int | Map = 1,
+    progress: bool | None = None,
+) -> Array:
+    """Every outcome, a row for each replication: for quantiles and histograms.
+
+    The arguments are those of :func:`simulate`, which sees the same outcomes for the same seed.
+
+    Examples
+    --------
+    >>> replicate(lambda rng, size: rng.random((size, 3)), 2500, rng=1).shape
+    (2500, 3)
+    """
+    chunks = _chunks(experiment, np.asarray, replications, rng, chunk_size, workers, progress)
+    return np.concatenate(list(chunks))
+
+
+def _chunks(
+    experiment: Experiment,
+    summarise: Callable[[Array], Any],
+    replications: int,
+    rng: Seed,
+    chunk_size: int,
+    workers: int | Map,
+    progress: bool | None,
+) -> Iterator[Any]:
+    if not callable(experiment):
+        raise ValueError(f"experiment must be a function of (rng, size), got {experiment!r}")
+    counted = _checks.count("replications", replications, least=2, most=_MOST_REPLICATIONS)
+    total = _checks.single("replications", counted)
+    size = _checks.single("chunk_size", _checks.count("chunk_size", chunk_size))
+    entropy = _checks.generator(rng).integers(2**63, size=2).tolist()
+    task = partial(_chunk, experiment, summarise, entropy, total, size)
+    return _workers.run(task, -(-total // size), workers, progress)
+
+
+def _chunk(
+    experiment: Experiment,
+    summarise: Callable[[Array], Any],
+    entropy: list[int],
+    total: int,
+    chunk_size: int,
+    number: int,
+) -> Any:
+    rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,)))
+    size = min(chunk_size, total - number * chunk_size)
+    raw = np.asarray(experiment(rng, size))
+    outcomes = _checks.real("experiment's result", raw.astype(float) if raw.dtype == bool else raw)
+    if outcomes.shape[:1] != (size,):
+        raise ValueError(
+            f"experiment must return one row for each of {size} replications, got {outcomes.shape}"
+        )
+    return summarise(outcomes)
+
+
+def _errors(outcomes: Array, truth: Array) -> Array:
+    """Outcomes less the truth, which must not reach into the axis of replications."""
+    try:
+        return np.asarray(outcomes - np.broadcast_to(truth, outcomes.shape[1:]))
+    except ValueError:
+        raise ValueError(
+            f"truth has shape {truth.shape}, but one outcome has shape {outcomes.shape[1:]}"
+        ) from None
+
+
+def _score(experiment: Experiment, truth: Array, rng: np.random.Generator, size: int) -> Array:
+    limits = _checks.real("experiment's result", experiment(rng, size))
+    if limits.shape[:2] != (2, size):
+        raise ValueError(f"experiment must return (low, high) of {size} rows, got {limits.shape}")
+    low, high = limits
+    return np.stack([(_errors(low, truth) <= 0) & (_errors(high, truth) >= 0), high - low], axis=1)
+
+
+class _Moments(NamedTuple):
+    """Of the errors (first row) and the squared errors (second row)."""
+
+    size: int
+    mean: Array
+    squares: Array  # summed squared deviations from the mean
+
+
+def _moments(truth: Array, outcomes: Array) -> _Moments:
+    errors = _errors(outcomes, truth)
+    both = np.stack([errors, errors**2])
+    return _Moments(len(errors), both.mean(axis=1), both.var(axis=1) * len(errors))
+
+
+def _merge(a: _Moments, b: _Moments) -> _Moments:
+    size, gap = a.size + b.size, b.mean - a.mean
+    squares = a.squares + b.squares + gap**2 * (a.size * b.size / size)
+    return _Moments(size, a.mean + gap * (b.size / size), squares)

@@ -1,0 +1,121 @@
+import tracemalloc
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from ssr.simulation import coverage, replicate, simulate
+
+
+def two_means(rng, size):
+    return rng.normal([1e9, 2], [1, 3], (size, 2))
+
+
+def assert_identical(a, b):
+    for left, right in zip(astuple(a), astuple(b), strict=True):
+        np.testing.assert_array_equal(left, right)
+
+
+def test_streamed_summary_equals_that_of_the_stored_outcomes():
+    call, truth = {"rng": 3, "chunk_size": 64}, np.array([1e9, 1])
+    study = simulate(two_means, 1001, truth=truth, **call)
+    errors = replicate(two_means, 1001, **call) - truth
+    assert study.replications == 1001
+    assert study.bias == pytest.approx(errors.mean(axis=0))
+    assert study.mean == pytest.approx(truth + errors.mean(axis=0))
+    assert study.std == pytest.approx(errors.std(axis=0, ddof=1))
+    assert study.mean_error == pytest.approx(stats.sem(errors))
+    assert study.mse == pytest.approx((errors**2).mean(axis=0))
+    assert study.mse_error == pytest.approx(stats.sem(errors**2))
+
+
+def test_chunks_and_seeds_get_different_streams():
+    draws = [replicate(lambda rng, n: rng.random(n), 600, rng=s, chunk_size=2) for s in (0, 1)]
+    assert len(np.unique(draws)) == 1200
+
+
+def test_coverage_of_a_one_sigma_interval():
+    def interval(rng, size):
+        draw = rng.normal(size=size)
+        return draw - 1, draw + 1
+
+    found, level = coverage(interval, 40_000, truth=0, rng=0), stats.chi2.cdf(1, 1)
+    assert found.error == pytest.approx(np.sqrt(level * (1 - level) / 40_000), rel=0.02)
+    assert abs(found.rate - level) < 4 * found.error
+    assert found.width == pytest.approx(2)
+
+
+# From Python 3.12 a fork warns if any other test has left a thread behind.
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
+@pytest.mark.parametrize("workers", [2, 3, -1, map])
+@pytest.mark.parametrize("experiment", [two_means, lambda rng, size: two_means(rng, size)])
+def test_workers_do_not_change_the_result(experiment, workers):
+    call = {"rng": 5, "chunk_size": 7}
+    assert_identical(
+        simulate(experiment, 2000, workers=workers, **call), simulate(two_means, 2000, **call)
+    )
+
+
+def test_a_local_dask_cluster_gives_the_same_result():
+    from distributed import Client, LocalCluster
+
+    def experiment(rng, size):
+        return rng.exponential(2, size) > rng.exponential(1, size)
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        for workers in (client.map, client.get_executor().map):
+            for seed in (1, 2):
+                spread = simulate(experiment, 9000, rng=seed, workers=workers)
+                assert_identical(spread, simulate(experiment, 9000, rng=seed))
+
+
+def test_memory_does_not_grow_with_the_replications():
+    def peak(replications):
+        tracemalloc.start()
+        simulate(two_means, replications, rng=0)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    assert peak(500_000) < 2 * peak(50_000)
+
+
+def test_progress_bar_shows_only_when_wanted(capsys):
+    simulate(two_means, 3000, rng=0)
+    assert capsys.readouterr().err == ""
+    simulate(two_means, 3000, rng=0, progress=True)
+    assert capsys.readouterr().err.endswith("100%\n")
+
+
+@pytest.mark.parametrize(("setting", "drawn"), [("", True), ("0", False)])
+def test_a_long_run_in_a_terminal_shows_a_bar_unless_told_not_to(
+    setting, drawn, capsys, monkeypatch
+):
+    monkeypatch.setattr("ssr._workers._QUIET_SECONDS", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setenv("SSR_PROGRESS", setting)
+    simulate(two_means, 3000, rng=0)
+    assert ("100%" in capsys.readouterr().err) == drawn
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"replications": 1}, "replications must be at least 2"),
+        ({"replications": 10.5}, "replications must be a whole number"),
+        ({"chunk_size": 0}, "chunk_size"),
+        ({"workers": 0}, "workers"),
+        ({"workers": "all"}, "workers"),
+        ({"rng": -1}, "rng"),
+        ({"truth": np.nan}, "truth"),
+        ({"truth": np.zeros((10, 1))}, "truth has shape"),
+        ({"experiment": 3}, "experiment must be a function"),
+        ({"experiment": lambda rng, size: rng.random()}, "one row for each"),
+        ({"experiment": lambda rng, size: np.full(size, np.nan)}, "experiment's result"),
+    ],
+)
+def test_bad_input_is_named(change, message):
+    with pytest.raises(ValueError, match=message):
+        simulate(**{"experiment": two_means, "replications": 10} | change)
