@@ -1,0 +1,157 @@
+"""The verdict rules, and that every kind of check can fail."""
+
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+
+from ssr.replication import (
+    Chapter,
+    CheckFailed,
+    Departure,
+    Exact,
+    OneSample,
+    Range,
+    Simulated,
+    Table,
+    agree,
+    equal,
+    seeded,
+    within_error,
+)
+from ssr.replication.display import markdown_table
+
+x = sp.Symbol("x", positive=True)
+POINTS = [{x: 0.1}, {x: 2}, {x: 30}]
+
+
+@pytest.fixture
+def column(tmp_path):
+    def build(*printed):
+        path = tmp_path / "table.csv"
+        path.write_text("n,R\n" + "".join(f"{n},{text}\n" for n, text in enumerate(printed)))
+        return Table("standby", "1", path, ["n"])
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("printed", "evidence", "verdict"),
+    [
+        ("", Exact(0.5), "illegible"),
+        ("0.787", Exact(0.78698), "matches"),
+        ("0.13", Exact(0.125), "matches"),
+        ("09821", Exact(9821.4), "matches"),
+        ("1.06E-06", Exact(1.064e-6), "matches"),
+        ("1.06E-06", Exact(1.08e-6), "unexplained"),
+        ("0.786", Exact(0.78698), "rounding"),
+        ("0.790", Exact(0.78698), "rounding"),
+        ("0.788", Exact(0.78698), "unexplained"),
+        ("0.800", Exact(0.78698), "unexplained"),
+        ("1.00", Exact(0.96), "unexplained"),
+        ("0.000", Exact(0.3), "unexplained"),
+        ("-0.786", Exact(0.78698), "unexplained"),
+        ("0.518", Simulated(0.5001, 0.003, 0.004), "consistent"),
+        ("0.519", Simulated(0.5001, 0.003, 0.004), "unexplained"),
+        ("0.999", OneSample(np.linspace(0, 1, 20_001)), "consistent"),
+        ("0.9997", OneSample(np.linspace(0, 1, 20_001)), "unexplained"),
+        ("0.60", Range(0.5, 0.4, 0.596), "plausible"),
+        ("0.61", Range(0.5, 0.4, 0.596), "unexplained"),
+    ],
+)
+def test_verdict_rules(column, printed, evidence, verdict):
+    table = column(printed)
+    table.compare("R", evidence)
+    assert table.ledger[["printed", "verdict"]].values.tolist() == [[printed, verdict]]
+
+
+def test_a_departure_explains_only_what_the_right_value_does_not(column):
+    table = column("0.10", "0.20", "-")
+    table.compare("R", Exact([0.1, 0.3, 0.4]), Departure("why", Exact([0.1, 0.2, 0.9])))
+    assert table.ledger.verdict.tolist() == ["matches", "explained"]
+    assert table.ledger.recomputed.tolist() == [0.1, 0.3]
+    assert table.ledger.as_published.tolist() == [0.1, 0.2]
+
+
+@pytest.mark.parametrize(("misses", "explained"), [(0, 10), (1, 9), (2, 0)])
+def test_a_departure_must_account_for_its_column(column, misses, explained):
+    table = column(*["0.20"] * 10)
+    departure = Departure("why", Exact([0.7] * misses + [0.2] * (10 - misses)))
+    table.compare("R", Exact(np.full(10, 0.5)), departure)
+    assert (table.ledger.verdict == "explained").sum() == explained
+
+
+@pytest.mark.parametrize("values", [0.1, [0.1, np.nan], [0.1, 0.2, 0.3]])
+def test_evidence_must_cover_each_cell(column, values):
+    with pytest.raises(ValueError, match="evidence"):
+        column("0.1", "0.2").compare("R", Exact(values))
+
+
+@pytest.mark.parametrize(
+    ("seed", "printed", "passes"),
+    [("0", "0.536", False), ("7", "0.536", True), ("7", "0.6", False)],
+)
+def test_only_a_borderline_verdict_may_change_with_the_seed(
+    column, monkeypatch, seed, printed, passes
+):
+    monkeypatch.setenv("SSR_SEED", seed)
+    table = column(printed)
+    table.compare("R", Simulated(0.5, 0.0001, 0.01))
+    table.expect(unexplained=1)
+    if passes:
+        table.expect(consistent=1)
+    else:
+        with pytest.raises(CheckFailed, match="expected"):
+            table.expect(consistent=1)
+
+
+def test_streams_depend_on_seed_and_purpose_alone(monkeypatch):
+    monkeypatch.setenv("SSR_SEED", "0")
+    first = seeded("a").random()
+    assert seeded("a").random() == first != seeded("b").random()
+    monkeypatch.setenv("SSR_SEED", "1")
+    assert seeded("a").random() != first
+
+
+def test_a_check_to_25_digits_accepts_sympy_against_mpmath(capsys):
+    Chapter("standby").check("3.2", 1 - sp.exp(-x), lambda t: -mpmath.expm1(-t), "", points=POINTS)
+    assert "(3.2) checked" in capsys.readouterr().out
+
+
+def correction(printed, corrected):
+    return lambda paper: paper.correct(
+        "3.8", x**2, printed, "", corrected=corrected, counterexample={x: 1}, finding="f"
+    )
+
+
+@pytest.mark.parametrize(
+    "false",
+    [
+        lambda paper: equal(sp.exp(x), sp.exp(-x)),
+        lambda paper: equal([], []),
+        lambda paper: equal([x, x], [x]),
+        lambda paper: equal(sp.oo, sp.oo),
+        lambda paper: agree("", 1 + 1e-8, 1),
+        lambda paper: agree("", 1e-30, 2e-30),
+        lambda paper: agree("", np.nan, np.nan),
+        lambda paper: agree("", [], []),
+        lambda paper: within_error("", 1, 1.06, 0.01),
+        lambda paper: within_error("", 1, 2, np.inf),
+        lambda paper: paper.define("3.1", "", total=sp.Integral(2 * sp.exp(-x), (x, 0, sp.oo))),
+        lambda paper: paper.prove("3.2", 1 - x, 1 + x, ""),
+        lambda paper: paper.check("3.2", x, x + sp.Rational(1, 10**22), "", points=POINTS),
+        correction(printed=x**3, corrected=x**2),  # its counterexample is none
+        correction(printed=2 * x, corrected=x),  # its correction is wrong too
+        lambda paper: paper.claim("k", "", {"a": True, "b": False}, expect="holds"),
+        lambda paper: paper.table("1").expect(matches=91),  # nothing was compared
+        lambda paper: paper.close(),  # everything was left out
+    ],
+)
+def test_each_check_can_fail(false):
+    with pytest.raises(CheckFailed):
+        false(Chapter("standby"))
+
+
+def test_bars_in_a_cell_do_not_split_it():
+    row = markdown_table(["a"], [["$P(A|B)$ or |"]]).splitlines()[-1]
+    assert row == r"| $P(A\vert{}B)$ or \| |"
