@@ -1,0 +1,43 @@
+title: Stress–Strength Reliability
+author: The Stress-Strength Reliability contributors
+copyright: "2026"
+
+# book/_ext/ssr_book runs the notebooks side by side and fills this cache afresh on every build.
+execute:
+  execute_notebooks: cache
+  cache: _build/cache
+  raise_on_error: true
+  stderr_output: severe
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: stress-strength-reliability.tex
+
+sphinx:
+  local_extensions:
+    ssr_book: book/_ext
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.mathjax
+    - sphinx-mathjax-offline
+  config:
+    include_patterns: ["book/**"]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: [] # otherwise search shows twice, and the sidebar button is dead
+      use_download_button: false # each notebook page links to a runnable .ipynb instead
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: literal

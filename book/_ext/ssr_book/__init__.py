@@ -1,0 +1,43 @@
+"""The Sphinx extension that runs the book's notebooks and publishes what they found."""
+
+import shutil
+from pathlib import Path
+
+from docutils import nodes
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from sphinx.application import Sphinx
+from sphinx.util.typing import ExtensionMetadata
+
+from ssr_book import notebooks, registers, summaries, tables
+from ssr_book.runs import Run, run_all
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    runs: list[Run] = []
+
+    def prepare(app: Sphinx) -> None:
+        root = Path(app.srcdir)
+        runs.extend(run_all(root))
+        shutil.rmtree(app.config.nb_execution_cache_path, ignore_errors=True)
+        cache = get_cache(app.config.nb_execution_cache_path)
+        for run in runs:
+            bundle = CacheBundleIn(notebooks.for_page(run), str(run.source))
+            cache.cache_notebook_bundle(bundle, check_validity=False)
+        summaries.write(runs, root / "_build" / "summaries")
+
+    def finish(app: Sphinx, doctree: nodes.document) -> None:
+        tables.mark_verdicts(doctree)
+        for run in runs:
+            if run.source == Path(app.env.doc2path(app.env.docname)):
+                notebooks.finish_page(run, doctree)
+
+    def publish(app: Sphinx, error: Exception | None) -> None:
+        if error is None and app.builder.format == "html":
+            registers.publish(runs, Path(app.outdir))
+            notebooks.publish(runs, Path(app.outdir))
+
+    app.connect("builder-inited", prepare)
+    app.connect("doctree-read", finish)
+    app.connect("build-finished", publish)
+    return {"parallel_read_safe": True}

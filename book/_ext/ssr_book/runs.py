@@ -1,0 +1,131 @@
+"""Run the book's notebooks side by side, each in an empty folder, and keep what they produce."""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib.metadata import distributions
+from pathlib import Path
+from typing import Any
+
+import jupytext
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from ssr.replication.seeds import book_seed
+
+_CELL_SECONDS = 1200
+_log = logging.getLogger(__name__)
+
+
+class NotebookFailed(SphinxError):
+    """A cell raised an exception or printed a warning."""
+
+    category = "A notebook failed"
+
+
+@dataclass(frozen=True)
+class Run:
+    """One notebook, and the folder that holds its latest run."""
+
+    root: Path
+    source: Path
+
+    @property
+    def name(self) -> str:
+        return self.source.stem
+
+    @property
+    def is_chapter(self) -> bool:
+        return self.source.parent.name == "papers"
+
+    @property
+    def folder(self) -> Path:
+        return self.root / "_build" / "runs" / self.name
+
+    @property
+    def seconds(self) -> float:
+        return float(self._receipt()["seconds"])
+
+    def notebook(self) -> Any:
+        """The notebook with its outputs."""
+        return jupytext.read(self.folder / "executed.ipynb")
+
+    def is_current(self) -> bool:
+        return self._receipt().get("fingerprint") == self._fingerprint()
+
+    def execute(self) -> None:
+        """Run the notebook. Only a clean run leaves a receipt, so a failed one is never reused."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir(parents=True)
+        fingerprint, start = self._fingerprint(), time.monotonic()
+        notebook = jupytext.read(self.source)
+        settings = {
+            "PYTHONPATH": str(self.root),
+            "SSR_REGISTERS": str(self.folder),
+            "SSR_PROGRESS": "0",
+            "OMP_NUM_THREADS": "1",  # the notebooks share the cores
+            "OPENBLAS_NUM_THREADS": "1",
+        }
+        execute(notebook, self.name, os.environ | settings)
+        if self.is_chapter and not (self.folder / "ledger.csv").exists():
+            raise NotebookFailed(f"{self.name} must end by calling Chapter.close()")
+        jupytext.write(notebook, self.folder / "executed.ipynb")
+        receipt = {"fingerprint": fingerprint, "seconds": time.monotonic() - start}
+        (self.folder / "receipt.json").write_text(json.dumps(receipt))
+        _log.info("ran %s in %.0f s", self.name, self.seconds)
+
+    def _receipt(self) -> dict[str, Any]:
+        path = self.folder / "receipt.json"
+        return json.loads(path.read_text()) if path.exists() else {}
+
+    def _fingerprint(self) -> str:
+        """Changes with anything that a result can depend on."""
+        versions = sorted({f"{d.name} {d.version}" for d in distributions()})
+        digest = hashlib.sha256(repr((book_seed(), versions)).encode())
+        for path in [self.source, *sorted((self.root / "ssr").rglob("*"))]:
+            if path.is_file() and path.suffix != ".pyc":
+                digest.update(path.name.encode() + path.read_bytes())
+        return digest.hexdigest()
+
+
+def execute(notebook: Any, name: str, environment: dict[str, str]) -> None:
+    """Fill in a notebook's outputs, with this Python whatever kernels the user has installed."""
+    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    client = NotebookClient(notebook, km=kernel, timeout=_CELL_SECONDS, record_timing=False)
+    with tempfile.TemporaryDirectory() as empty:
+        try:
+            client.execute(cwd=empty, env=environment, cleanup_kc=True)
+        except CellExecutionError as error:
+            raise NotebookFailed(f"{name}: {error}") from None
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise NotebookFailed(f"{name} printed a warning: {output.text}\n{cell.source}")
+
+
+def find_runs(root: Path) -> list[Run]:
+    """A run for each page that names a kernel."""
+    pages = sorted((root / "book").rglob("*.md"), key=lambda page: page.name)
+    return [
+        Run(root, page)
+        for page in pages
+        if "\nkernelspec:" in page.read_text(encoding="utf-8")
+        and ".ipynb_checkpoints" not in page.parts
+    ]
+
+
+def run_all(root: Path) -> list[Run]:
+    """Bring every run up to date."""
+    runs = find_runs(root)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        list(pool.map(Run.execute, [run for run in runs if not run.is_current()]))
+    return runs
