@@ -10,7 +10,7 @@ execute:
   stderr_output: severe
 
 parse:
-  myst_enable_extensions: [colon_fence, dollarmath]
+  myst_enable_extensions: [dollarmath]
 
 html:
   home_page_in_navbar: true
@@ -24,12 +24,20 @@ latex:
 sphinx:
   local_extensions:
     ssr_book: book/_ext
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx.ext.mathjax
-    - sphinx-mathjax-offline
   config:
+    # The whole list, so as to leave out the default Thebe, whose script fails on every page.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx_comments # unused, but Jupyter Book sets its options
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx.ext.mathjax
+      - sphinx-mathjax-offline
+      - ssr_book
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
@@ -41,3 +49,15 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: literal
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside
+      sphinxsetup: hmargin=20mm, vmargin=25mm
+      fvset: \fvset{fontsize=\footnotesize}
+      preamble: |
+        \usepackage{adjustbox}
+        \renewcommand{\sphinxtablecontinued}[1]{} % it would number the papers' tables anew
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      printindex: ""
+    latex_domain_indices: false
+    latex_table_style: [booktabs]

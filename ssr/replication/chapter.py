@@ -115,7 +115,7 @@ class Chapter:
         self._record(
             equation,
             "corrected",
-            f"{method}; {'proved' if points is None else _digits(points)}. "
+            f"{method}. The right form is {'proved' if points is None else _digits(points)}. "
             f"At {where} the printed form gives {wrong}, and the right one {right}",
             finding,
         )
@@ -145,7 +145,7 @@ class Chapter:
             "link": self._link(place),
         }
         items = "".join(f"\n> - {part}" for part in parts)
-        title = f"**{OUTCOMES[outcome]} {outcome.capitalize()}.** {one_line(claim)}"
+        title = f"{OUTCOMES[outcome]} **{outcome.capitalize()}.** {one_line(claim)}"
         say(f"{anchor(place)}> {title}\n>{items}")
 
     def finding(
@@ -222,7 +222,7 @@ class Chapter:
             "link": self._link(place),
         }
         mark = {"definition": "≡", "corrected": "△"}.get(status, "✓")
-        say(f"{anchor(place)}> **{mark} ({equation}) {status}.** {method}.")
+        say(f"{anchor(place)}> {mark} **({equation}) {status}.** {method}.")
 
     def _link(self, place: str) -> str:
         return f"book/papers/{self.paper}.html#{place}"
@@ -236,4 +236,4 @@ def side_by_side(finding: Mapping[str, str]) -> str:
 
 
 def _digits(points: Sequence[Point]) -> str:
-    return f"equal to {DIGITS} digits at {len(points)} points"
+    return f"checked to {DIGITS} digits at {len(points)} points"

@@ -9,7 +9,7 @@ from jupyter_cache.base import CacheBundleIn
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from ssr_book import notebooks, registers, summaries, tables
+from ssr_book import notebooks, pdf, registers, summaries, tables
 from ssr_book.runs import Run, run_all
 
 
@@ -39,5 +39,6 @@ def setup(app: Sphinx) -> ExtensionMetadata:
 
     app.connect("builder-inited", prepare)
     app.connect("doctree-read", finish)
+    app.connect("doctree-resolved", pdf.fit_to_paper)
     app.connect("build-finished", publish)
     return {"parallel_read_safe": True}

@@ -6,6 +6,7 @@ import os
 import shutil
 import tempfile
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.metadata import distributions
@@ -97,11 +98,16 @@ class Run:
         return digest.hexdigest()
 
 
-def execute(notebook: Any, name: str, environment: dict[str, str]) -> None:
-    """Fill in a notebook's outputs, with this Python whatever kernels the user has installed."""
-    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    client = NotebookClient(notebook, km=kernel, timeout=_CELL_SECONDS, record_timing=False)
-    with tempfile.TemporaryDirectory() as empty:
+def execute(
+    notebook: Any, name: str, environment: dict[str, str], kernel_dirs: Sequence[str] = ()
+) -> None:
+    """Fill in a notebook's outputs: with this Python, unless `kernel_dirs` holds another kernel."""
+    with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryDirectory() as sockets:
+        # Socket files, where there are such: kernels that start together can race for a TCP port.
+        transport = {"transport": "ipc", "ip": f"{sockets}/k"} if os.name == "posix" else {}
+        specs = KernelSpecManager(kernel_dirs=list(kernel_dirs))
+        kernel = AsyncKernelManager(kernel_spec_manager=specs, **transport)
+        client = NotebookClient(notebook, km=kernel, timeout=_CELL_SECONDS, record_timing=False)
         try:
             client.execute(cwd=empty, env=environment, cleanup_kc=True)
         except CellExecutionError as error:

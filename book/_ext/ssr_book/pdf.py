@@ -1,0 +1,62 @@
+"""Fit the pages to paper, where nothing can scroll or unfold."""
+
+import re
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+
+_LINE_POINTS = 480  # the text's width, with the margins set in _config.yml
+_GAP_POINTS = 6  # between two columns of a table of numbers
+_EM_PER_CHARACTER = 0.54
+_LONGEST_UNWRAPPED = 24  # a table with a longer cell is text, and wraps
+
+
+def fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    if app.builder.format != "latex":
+        return
+    for cell in list(doctree.findall(nodes.container)):
+        if cell.get("hide_mode") == "input":
+            cell.children = [c for c in cell if c.get("nb_element") != "cell_code_source"]
+        if cell.get("nb_element") == "cell_code_output":
+            cell["classes"] = []  # computed prose is set as prose, not framed as output
+    for table in list(doctree.findall(nodes.table)):
+        _fit_table(table)
+    for block in list(doctree.findall(nodes.math_block)):
+        body = _shrunk(rf"\displaystyle {block.astext().strip()}")
+        block.replace_self(_latex(rf"\[{body}\]"))
+
+
+def _fit_table(table: nodes.table) -> None:
+    rows = [[_length(entry) for entry in row] for row in table.findall(nodes.row)]
+    longest = [max(column) for column in zip(*rows, strict=True)]
+    even = "side-by-side" in table["classes"]
+    if "verdicts" in table["classes"] or (max(longest) <= _LONGEST_UNWRAPPED and not even):
+        room = _LINE_POINTS - _GAP_POINTS * len(longest)
+        size, columns = min(9.0, room / (_EM_PER_CHARACTER * sum(longest))), "l" * len(longest)
+    else:
+        shares = [1 if even else min(max(length, 8), 40) + 3 for length in longest]
+        size, columns = 9.0, "".join(rf"\X{{{share}}}{{{sum(shares)}}}" for share in shares)
+        for maths in list(table.findall(nodes.math)):
+            maths.replace_self(_latex(_shrunk(maths.astext())))
+    if len(rows) > 12:
+        table["classes"].append("longtable")
+    start = rf"\begingroup\fontsize{{{size:.1f}}}{{{1.25 * size:.1f}}}\selectfont"
+    start += rf"\setlength{{\tabcolsep}}{{{_GAP_POINTS / 2}pt}}"
+    place = table.parent.index(table)
+    table.parent.insert(place + 1, _latex(r"\endgroup"))
+    table.parent.insert(place, addnodes.tabular_col_spec(spec=columns))
+    table.parent.insert(place, _latex(start))
+
+
+def _length(entry: nodes.Node) -> int:
+    """About how many characters wide a cell is once its maths is set."""
+    return len(re.sub(r"[{}^_]", "", re.sub(r"\\[a-zA-Z]+ ?", "x", entry.astext())))
+
+
+def _shrunk(maths: str) -> str:
+    return rf"\adjustbox{{max width=\linewidth}}{{${maths}$}}"
+
+
+def _latex(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="latex")
