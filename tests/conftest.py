@@ -1,4 +1,26 @@
+import shutil
+
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail where a program is missing")
+
+
+@pytest.fixture(scope="session")
+def program(request):
+    """Find a program that some tests need, or skip them and say so."""
+
+    def find(purpose, *names):
+        for name in names:
+            if path := shutil.which(name):
+                return path
+        if request.config.getoption("--no-skips"):
+            pytest.fail(f"the {purpose} tests need {names[0]}")
+        pytest.skip(f"skipped the {purpose} tests: {names[0]} is not on the PATH")
+
+    return find
