@@ -41,6 +41,14 @@ lint: $(READY)
 	done
 	$(BIN)/mypy
 
+# The peers get a folder of their own, so that nothing else can come to depend on them.
+bench: $(READY) .venv/peers
+	OMP_NUM_THREADS=1 PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks $(NAME)
+
+.venv/peers: benchmarks/requirements.txt $(READY)
+	rm -rf $@
+	$(BIN)/python -m pip install --quiet --no-deps --target $@ --requirement $<
+
 # Needs uv. The file holds names and versions only, for every platform and Python from 3.11.
 lock:
 	uv pip compile pyproject.toml --extra book --group site --group test --universal \
