@@ -1,0 +1,202 @@
+"""The public face: ``estimate``, and the ``Fit`` that it returns."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from ssr import _interval
+from ssr._interval import Alternative, Interval
+from ssr.estimation import _summary
+from ssr.estimation._methods import choose
+from ssr.estimation._samples import Data, Model, read_model, read_sample
+from ssr.estimation._side import Side
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def estimate(
+    strength: ArrayLike | stats.CensoredData,
+    stress: ArrayLike | stats.CensoredData,
+    *,
+    model: str | tuple[str, str],
+    common_shape: bool = False,
+) -> "Fit":
+    """Estimate R = P(strength > stress) from two independent samples.
+
+    Parameters
+    ----------
+    strength, stress : array_like or scipy.stats.CensoredData
+        [X, Y] At least two observations each, in the same unit, not all equal, and at most 1e300 in
+        size. A parametric model takes right-censored data too. Time grows as n log n.
+    model : str or (str, str)
+        ``"exponential"``, ``"normal"``, ``"lognormal"``, ``"weibull"``, ``"gamma"`` or
+        ``"inverse_gaussian"``, fitted by maximum likelihood; or a (strength, stress) pair of these.
+        All but the normal start at 0 and need positive data. ``"nonparametric"`` is the share of
+        all (strength, stress) pairs that survive, a tie counting half.
+    common_shape : bool
+        Fit one shape to both Weibull samples.
+
+    Returns
+    -------
+    Fit
+        The estimate, its intervals, the fitted distributions and a plot. Print it for a summary.
+
+    Raises
+    ------
+    ValueError
+        For data that the model cannot take, naming the sample and the cause. Nothing is dropped.
+
+    Examples
+    --------
+    >>> strength = [52.1, 47.3, 55.8, 49.9, 58.2, 51.4, 44.6, 53.7]
+    >>> stress = [31.2, 38.5, 27.9, 35.1, 41.3, 33.6, 29.8]
+    >>> fit = estimate(strength, stress, model=("weibull", "lognormal"))
+    >>> print(fit)
+    Probability  Estimate  95% interval
+    Reliability  0.993023  0.8697 to 0.9995533
+    Failure      0.006977  0.0004467 to 0.1303
+    <BLANKLINE>
+    Sample    Size  Model      Parameters                     KS distance
+    strength  8     Weibull    shape 14.1526, scale 53.5188   0.130
+    stress    7     lognormal  median 33.6294, sigma 0.12954  0.147
+    <BLANKLINE>
+    Interval: modified signed root r*.
+    Fit: log-likelihood -43.01, AIC 94.01.
+    """
+    chosen = read_model(model, common_shape)
+    first, second = chosen.names or ("nonparametric", "nonparametric")
+    return Fit(
+        read_sample("strength", strength, first), read_sample("stress", stress, second), chosen
+    )
+
+
+class Fit:
+    """What :func:`estimate` found. It prints as a summary, in a terminal or a notebook.
+
+    Examples
+    --------
+    >>> fit = estimate([40, 50, 60], [1, 2, 3], model="exponential")
+    >>> print(f"{fit.reliability:.6f}, mean strength {fit.strength.mean():.1f}")
+    0.961538, mean strength 50.0
+    """
+
+    reliability: float
+    """[R] The estimate of P(strength > stress)."""
+    failure_probability: float
+    """The estimate of 1 - R, with its digits kept however small it is."""
+    strength: Any
+    """The strength's fitted scipy distribution, frozen; None for a nonparametric fit."""
+    stress: Any
+    """The stress's, likewise."""
+    log_likelihood: float | None
+    """Of both samples, at the maximum; None for a nonparametric fit."""
+    aic: float | None
+    """Akaike's criterion. Among models of the same data, the lowest fits best."""
+
+    def __init__(self, strength: Data, stress: Data, model: Model) -> None:
+        self._model = model
+        batches = (Data(data.values[None], data.censored[None]) for data in (strength, stress))
+        with np.errstate(all="ignore"):
+            self._method, likelihood = choose(next(batches), next(batches), model)
+            self.reliability, self.failure_probability = (p.item() for p in self._method.estimate())
+            first, second = likelihood.fitted() if likelihood else (None, None)
+            self._sides = Side("strength", strength, first), Side("stress", stress, second)
+        self.strength, self.stress = (side.distribution for side in self._sides)
+        self.log_likelihood = self.aic = None
+        if likelihood:
+            self.log_likelihood = likelihood.top.item() - sum(s.stretch for s in self._sides)
+            self.aic = 2 * (likelihood.size - self.log_likelihood)
+
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
+    ) -> Interval:
+        """A confidence interval for the reliability, as ``(low, high)``.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Strictly between 0 and 1.
+        alternative : {"two-sided", "greater", "less"}
+            ``"greater"`` gives a lower bound (``high`` is 1), and ``"less"`` an upper one.
+
+        Notes
+        -----
+        Two exponentials get the F interval, which is exact for complete samples and for a test
+        stopped at a set number of failures. Every other parametric model gets the modified signed
+        root of the likelihood ratio, r*, which keeps its level from about ten observations a side,
+        if the model is right.
+
+        The nonparametric interval is Clopper and Pearson's, on an effective sample size. **Near 0
+        or 1 it errs on the safe side**, covering more often than stated: if the smaller sample has
+        n values, a 95% interval never starts above ``0.025 ** (1 / n)``.
+
+        A two-sided interval always holds the estimate; at a very low level it is widened to do so.
+
+        Examples
+        --------
+        >>> fit = estimate([40, 50, 60], [1, 2, 3], model="exponential")
+        >>> print("{:.6f} to {:.6f}".format(*fit.confidence_interval()))
+        0.811168 to 0.993174
+        >>> print(f"{fit.confidence_interval(0.9, alternative='greater').low:.4f}")
+        0.8911
+        """
+        return self._interval(1, self.reliability, confidence_level, alternative)
+
+    def failure_interval(
+        self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
+    ) -> Interval:
+        """The same interval for the failure probability, with its digits kept.
+
+        Here it is ``alternative="less"``, an upper bound, that a safety case asks for.
+
+        Examples
+        --------
+        >>> fit = estimate([99, 100, 101] * 10, [79, 80, 81] * 10, model="normal")
+        >>> print(f"{fit.failure_interval(alternative='less').high:.0e}")
+        2e-47
+        """
+        return self._interval(-1, self.failure_probability, confidence_level, alternative)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the data, the fitted densities, and the stresses at which failures happen.
+
+        The shaded curve is the stress's density times the chance of a lower strength. Its area is
+        the failure probability, which the overlap of the densities is not. If it would be too low
+        to see, a dotted copy is magnified. This needs matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new pyplot figure. It is returned.
+        """
+        from ssr.estimation._plot import draw
+
+        return draw(*self._sides, self.failure_probability, ax)
+
+    def __repr__(self) -> str:
+        return _summary.text(*self._tables())
+
+    def _repr_markdown_(self) -> str:
+        return _summary.markdown(*self._tables())
+
+    def _tables(self) -> tuple[_summary.Table, _summary.Table, list[str]]:
+        return _summary.tables(self, self._sides, self._method.name, self._model.common_shape)
+
+    def _interval(self, sign: int, point: float, level: float, alternative: str) -> Interval:
+        """The interval for the probability whose log odds are `sign` times the reliability's."""
+        tails = np.array(_interval.tails(level, alternative))
+        limits, asked = np.array([0.0, 1.0]), np.flatnonzero(tails)
+        with np.errstate(all="ignore"):
+            tail = np.minimum(tails[asked], 1 - 1e-16)
+            odds = self._method.limit(tail, sign * (2.0 * asked - 1), np.zeros_like(asked))
+        if np.isnan(odds).any():
+            raise ArithmeticError("a confidence limit was not found: the data are too extreme")
+        limits[asked] = special.expit(sign * odds)
+        # Round outwards, so that no bound claims certainty.
+        limits = np.clip(limits, [0, np.finfo(float).tiny], [np.nextafter(1, 0), 1])
+        if alternative == "two-sided":
+            limits = np.array([min(limits[0], point), max(limits[1], point)])
+        return Interval(*limits.tolist())

@@ -1,0 +1,79 @@
+"""Differences, Newton steps and root searches, each for many problems at once, one to a row."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssr._checks import Array
+
+Rows = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+STEP = 5e-4  # balances truncation against rounding in a second difference
+_STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
+
+
+def differences(
+    f: Callable[[Array], Array], at: Array, step: float = STEP
+) -> tuple[Array, Array, Array]:
+    """Value (rows, k), gradient (rows, 2, k) and Hessian (rows, 2, 2, k) at points (rows, 2)."""
+    centre, east, west, north, south, up, down = f(at + step * _STENCIL[:, None])
+    first, second = east + west - 2 * centre, north + south - 2 * centre
+    mixed = (up + down - 2 * centre - first - second) / 2
+    gradient = np.stack([east - west, north - south], axis=1) / (2 * step)
+    hessian = np.stack([first, mixed, mixed, second], axis=1) / step**2
+    return centre, gradient, hessian.reshape(len(at), 2, 2, centre.shape[-1])
+
+
+def apply(matrix: Array, vector: Array) -> Array:
+    """Each row's matrix times its vector."""
+    return np.asarray((matrix @ vector[..., None])[..., 0])
+
+
+def outer(left: Array, right: Array) -> Array:
+    """Each row's outer product."""
+    return left[:, :, None] * right[:, None, :]
+
+
+def length(vector: Array) -> Array:
+    """Each row's Euclidean length, without overflow."""
+    return np.asarray(np.hypot.reduce(vector, axis=-1))
+
+
+def eigen(matrix: Array) -> tuple[Array, Array]:
+    """Eigenvalues, rising, and eigenvectors; an entry that is not finite counts as 0."""
+    values, vectors = np.linalg.eigh(np.where(np.isfinite(matrix), matrix, 0))
+    return values, vectors
+
+
+def solve(
+    f: Callable[[Array, Rows], Array], start: Array, tolerance: float, stride: float
+) -> Array:
+    """Roots of rising functions with slopes near 1, by secants that are kept inside a bracket.
+
+    ``f(x, rows)`` is last called, for each row, at the root returned. No step exceeds `stride`.
+    """
+    x = start.copy()
+    low, high = np.full_like(x, -np.inf), np.full_like(x, np.inf)
+    last_x, last_f = np.full_like(x, np.nan), np.full_like(x, np.nan)
+    rows = np.arange(len(x))
+    for remaining in reversed(range(60)):
+        here = x[rows]
+        value = f(here, rows)
+        low[rows] = np.where(value < 0, here, low[rows])
+        high[rows] = np.where(value < 0, high[rows], here)
+        slope = (value - last_f[rows]) / (here - last_x[rows])
+        guess = here - np.clip(value / np.where(slope > 0, slope, 1), -stride, stride)
+        inside = (low[rows] < guess) & (guess < high[rows])
+        stalled = np.abs(value) > 0.7 * np.abs(last_f[rows])
+        halfway = (low[rows] + high[rows]) / 2
+        guess = np.where(inside, guess, here - stride * np.where(value < 0, -1, 1))
+        guess = np.where(np.isfinite(halfway) & (stalled | ~inside), halfway, guess)
+        last_x[rows], last_f[rows] = here, value
+        going = ~(np.abs(value) <= tolerance) & (high[rows] - low[rows] > tolerance)
+        rows = rows[going]
+        if not (rows.size and remaining):
+            break
+        x[rows] = guess[going]
+    return x

@@ -1,0 +1,107 @@
+"""What a user hands to ``estimate``, checked: the model and the two samples."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from ssr import _checks
+from ssr._checks import Array
+from ssr.estimation._families import FAMILIES
+from ssr.estimation._numerics import Mask
+
+_LARGEST = 1e300
+
+
+class Model(NamedTuple):
+    """The strength's family and the stress's, or None for no model at all."""
+
+    names: tuple[str, str] | None
+    common_shape: bool
+
+
+class Data(NamedTuple):
+    """Observations, and which of them are only known to be exceeded."""
+
+    values: Array
+    censored: Mask
+
+    def masses(self) -> tuple[Array, Array]:
+        """The uncensored values in order, and the probability that Kaplan and Meier give each."""
+        order = np.lexsort((self.censored, self.values))
+        failed = ~self.censored[order]
+        hazard = 1 / np.arange(len(order), 0, -1)[failed]
+        survival = np.cumprod(np.append(1, 1 - hazard[:-1]))
+        return self.values[order][failed], survival * hazard
+
+
+def read_model(model: Any, common_shape: Any) -> Model:
+    if not isinstance(common_shape, bool | np.bool_):
+        raise ValueError(f"common_shape must be True or False, got {common_shape!r}")
+    if isinstance(model, tuple | list):
+        if len(model) != 2:
+            raise ValueError(f"model must be one name or a (strength, stress) pair, got {model!r}")
+        names = (
+            _checks.choice("the strength's model", model[0], FAMILIES),
+            _checks.choice("the stress's model", model[1], FAMILIES),
+        )
+    else:
+        name = _checks.choice("model", model, [*FAMILIES, "nonparametric"])
+        names = (name, name)
+    if common_shape and names != ("weibull", "weibull"):
+        raise ValueError(f"common_shape ties two Weibull shapes, but model is {model!r}")
+    return Model(None if names[0] == "nonparametric" else names, bool(common_shape))
+
+
+def read_sample(name: str, given: Any, model: str) -> Data:
+    """One sample, fit for the named `model`. Nothing is dropped or converted."""
+    if isinstance(given, stats.CensoredData):
+        data = _censored(name, given, model)
+    else:
+        values = _numbers(name, given)
+        data = Data(values, np.zeros(len(values), dtype=bool))
+    values, failures = data.values, data.values[~data.censored]
+    _checks.sample(name, values, least=2)
+    if not failures.size:
+        raise ValueError(f"{name} is all censored: a fit needs at least one uncensored value")
+    if values.min() == values.max():
+        raise ValueError(f"{name} is constant: every value is {values[0]}, so it has no spread")
+    if model == "nonparametric":
+        return data
+    family = FAMILIES[model]
+    if family.positive:
+        _checks.require(name, values, values > 0, f"positive for the {family.title} model")
+    _checks.require(name, values, np.abs(values) <= _LARGEST, f"at most {_LARGEST:g} in size")
+    if family.has_shape and failures.min() == values.max():
+        raise ValueError(
+            f"{name} is constant where it is uncensored, and no censored value lies above: "
+            "its spread cannot be estimated"
+        )
+    return data
+
+
+def _numbers(name: str, given: Any) -> Array:
+    if hasattr(given, "columns"):
+        raise ValueError(f"{name} must be one column, not a table: pass table['column']")
+    if isinstance(given, set | frozenset | dict) or hasattr(given, "__next__"):
+        raise ValueError(f"{name} must be a list, array or Series, not {type(given).__name__}")
+    if hasattr(given, "rvs"):
+        raise ValueError(f"{name} must be a sample: for a distribution, use ssr.reliability")
+    if isinstance(given, list | tuple) or getattr(given, "dtype", None) == np.dtype(object):
+        kinds = set(map(type, given)) if getattr(given, "ndim", 1) else set()
+        if kinds & {bool, np.bool_}:  # which numpy would count as 0 and 1
+            raise ValueError(f"{name} must be real numbers, not bool")
+        if type(np.ma.masked) in kinds:
+            raise ValueError(f"{name} has missing (masked) values")
+    return _checks.sample(name, given)
+
+
+def _censored(name: str, given: Any, model: str) -> Data:
+    # scipy has no public way to read a CensoredData back.
+    exact, right = given._uncensored, given._right
+    if given.num_censored() > len(right):
+        raise ValueError(f"{name} is left- or interval-censored: only right-censoring is supported")
+    if len(right) and model == "nonparametric":
+        raise ValueError(f"{name} is censored, which needs a parametric model, not 'nonparametric'")
+    values = _checks.sample(name, np.concatenate([exact, right]))
+    return Data(values, np.arange(len(values)) >= len(exact))

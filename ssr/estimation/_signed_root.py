@@ -1,0 +1,139 @@
+"""Confidence limits from the modified signed root of the likelihood ratio.
+
+The signed root ``r`` is normal with an error of order ``1 / sqrt(n)``. Barndorff-Nielsen's
+``r* = r + log(q / r) / r``, with the ``q`` of Fraser, Reid and Wu, brings that to ``1 / n**1.5``.
+A censored observation moves with the parameters as a failure would, which is exact for a test
+stopped at a set number of failures and an approximation for other censoring.
+
+The greatest likelihood for a given R is also the most extreme R for a given likelihood. The second
+form is used: ``r`` is always a small number, whereas the log odds may be 1 or 1e20.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ssr._checks import Array
+from ssr.estimation._likelihood import Likelihood
+from ssr.estimation._numerics import Mask, Rows, apply, eigen, length, outer, solve
+from ssr.estimation._odds import Odds, log_odds
+
+_BRIDGE = 0.05  # nearer to r = 0 than this, log(q / r) / r is mostly rounding error
+
+
+class _Point(NamedTuple):
+    """The constrained fit at one value of the signed root."""
+
+    u: Array
+    odds: Array
+    correction: Array
+    """``r* - r``, or NaN where the fit is too flat to have one."""
+
+
+class SignedRoot:
+    """Higher-order likelihood inference on the log odds of survival."""
+
+    name = "modified signed root r*"
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        self.likelihood = likelihood
+        self.odds, gradient, _ = self._odds(likelihood.zero, likelihood.rows)
+        self.heading = gradient / length(gradient)[:, None]
+        peak = likelihood.slopes(likelihood.zero, likelihood.rows)
+        self.canonical = peak.canonical
+        self.volume = np.sqrt(np.linalg.det(peak.information)) / np.linalg.det(peak.jacobian)
+
+    def estimate(self) -> tuple[Array, Array]:
+        likelihood = self.likelihood
+        odds = log_odds(likelihood.samples, likelihood.best, likelihood.rows, 1e-10).value
+        return special.expit(odds), special.expit(-odds)
+
+    def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
+        """The limit with probability `tail` beyond it, below (`side` -1) or above (+1)."""
+        z = -side * special.ndtri(tail)
+        distinct, which = np.unique(rows, return_inverse=True)
+        ends, twice = np.repeat([-_BRIDGE, _BRIDGE], len(distinct)), np.tile(distinct, 2)
+        bridge = self._extreme(ends, ends[:, None] * self.heading[twice], twice)
+        central = np.nan_to_num(bridge.correction.reshape(2, -1).mean(axis=0))[which]
+        rays, odds = self.heading[rows], np.empty(len(rows))
+
+        def excess(r: Array, at: Rows) -> Array:
+            out = np.copysign(np.maximum(np.abs(r), _BRIDGE), r)
+            point = self._extreme(out, out[:, None] * rays[at], rows[at])
+            rays[at] = point.u / out[:, None]
+            odds[at] = point.odds + (self.odds[rows[at]] - point.odds) * (1 - r / out)
+            # Where the constrained fit forks (either spread could take the blame), q is infinite
+            # and r* would claim too much. So it never claims more than the central correction.
+            caution = np.fmax(np.sign(out) * (central[at] - point.correction), 0)
+            return np.asarray(r + central[at] - np.where(r == out, np.sign(r) * caution, 0) - z[at])
+
+        solve(excess, z - central, 1e-7, stride=1.0)
+        return odds
+
+    def surely_within(self, truth: float, tail: float, side: Array) -> Mask:
+        """Whether one rough constrained fit, short of the limit, already reaches `truth`."""
+        z = -special.ndtri(tail)
+        r = side * max(0.75 * z, _BRIDGE)
+        point = self._extreme(r, r[:, None] * self.heading, self.likelihood.rows, tolerance=0.2)
+        return np.asarray((side * (point.odds - truth) > 0) & (side * (r + point.correction) < z))
+
+    def _odds(self, u: Array, rows: Rows) -> Odds:
+        likelihood = self.likelihood
+        found = log_odds(likelihood.samples, likelihood.parameters(u, rows), rows)
+        basis = likelihood.basis[rows]
+        return Odds(found.value, apply(basis.mT, found.gradient), basis.mT @ found.hessian @ basis)
+
+    def _onto_contour(self, u: Array, r: Array, rows: Rows) -> Array:
+        """Stretch each `u` until its signed root is `r`."""
+
+        def excess(log_stretch: Array, at: Rows) -> Array:
+            reached = self.likelihood.value(u[at] * np.exp(log_stretch)[:, None], rows[at])
+            deviance = 2 * np.maximum(self.likelihood.top[rows[at]] - reached, 0)
+            return np.asarray(np.log(deviance / r[at] ** 2) / 2)
+
+        return np.asarray(u * np.exp(solve(excess, np.zeros(len(r)), 1e-9, stride=1.0))[:, None])
+
+    def _extreme(self, r: Array, start: Array, rows: Rows, tolerance: float = 1e-7) -> _Point:
+        """Walk the likelihood's contour to its highest odds (r > 0) or its lowest (r < 0)."""
+        best = _Point(start.copy(), np.full(len(r), np.nan), np.full(len(r), np.nan))
+        move, reach, at = np.zeros_like(start), np.abs(r), np.arange(len(r))
+        for _ in range(100):
+            trial = self._onto_contour(best.u[at] + move[at], r[at], rows[at])
+            odds, size = self._odds(trial, rows[at]), length(move[at])
+            # A short Newton step is trusted: it changes the odds by less than their own error.
+            retreats = (np.sign(r[at]) * (odds.value - best.odds[at]) < 0) & (size > 1e-3)
+            kept = np.isfinite(odds.value) & ~retreats
+            new, going = at[kept], np.ones(len(at), dtype=bool)
+            reach[at] = np.where(kept, np.maximum(reach[at], 2 * size), size / 4)
+            best.u[new], best.odds[new] = trial[kept], odds.value[kept]
+            move[new], best.correction[new], going[kept] = self._newton(
+                trial[kept], r[new], odds.gradient[kept], odds.hessian[kept], rows[new]
+            )
+            move[at] *= np.minimum(1, reach[at] / length(move[at]))[:, None]
+            at = at[going & (length(move[at]) > tolerance)]
+            if not at.size:
+                break
+        return best
+
+    def _newton(
+        self, u: Array, r: Array, gradient: Array, hessian: Array, rows: Rows
+    ) -> tuple[Array, Array, Mask]:
+        """The step along the contour, the correction to `r` here, and whether the step matters."""
+        score, information, canonical, jacobian = self.likelihood.slopes(u, rows)
+        normal = score / length(score)[:, None]
+        along = np.eye(self.likelihood.size) - outer(normal, normal)
+        multiplier = (np.sign(r) * length(score) / length(gradient))[:, None]
+        nuisance = along @ (information - multiplier[:, None] * hessian) @ along
+        values, vectors = eigen(nuisance + outer(normal, normal))
+        pull = apply(vectors.mT, apply(along, multiplier * gradient))
+        steps = pull / np.maximum(np.abs(values), 1e-7)
+        # Symmetrical data start on a saddle, where nothing pulls: step off it.
+        steps = np.where(values < -1e-3, np.copysign(np.maximum(np.abs(steps), 0.2), steps), steps)
+
+        departure = jacobian @ along + outer(self.canonical[rows] - canonical, normal)
+        q = np.abs(np.linalg.det(departure) * self.volume[rows]) / np.sqrt(values.prod(axis=1))
+        correction = np.log(q / np.abs(r)) / r
+        flat = np.abs(values).min(axis=1) < 1e-4  # as when an inverse Gaussian's mean runs away
+        correction[flat | ~np.isfinite(correction)] = np.nan
+        return apply(vectors, steps), correction, ~flat | ((pull * steps).sum(axis=1) > 1e-8)
