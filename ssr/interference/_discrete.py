@@ -1,0 +1,190 @@
+"""Pairs with a discrete side or a fixed number: a sum over its values of the other side's tails."""
+
+from functools import partial
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import stats
+
+from ssr._checks import Array
+from ssr.interference import _continuous
+from ssr.interference._continuous import TINY, missing
+from ssr.interference._laws import EXACT, Law, Side
+from ssr.interference._mesh import Index, Panels, Places, mesh, refine
+from ssr.interference._system import System
+
+
+def _romberg(steps: list[int]) -> Array:
+    """Weights of 33 evenly spaced terms, as polynomials in one over the square of their spacing.
+
+    The trapezoid sum of every h-th term of a smooth series is nearly a polynomial in h squared
+    (Euler and Maclaurin). So a few such sums extrapolate to h = 1, as Romberg's do to h = 0.
+    """
+    weights = np.zeros((6, 33))
+    for step in steps:
+        trapezoid = step * (np.arange(33) % step == 0) * np.r_[0.5, np.ones(31), 0.5]
+        lagrange = Polynomial.fromroots([other**2 for other in steps if other != step])
+        weights[: len(steps)] += np.outer(lagrange.coef / lagrange(step**2), trapezoid)
+    return weights
+
+
+_FINE, _COARSE = _romberg([1, 2, 4, 8, 16, 32]), _romberg([2, 4, 8, 16, 32])
+
+
+def interfere(strength: Side, stress: Side, system: System) -> Array:
+    """Failure probability, reliability, the smaller one's error and each side's mass, by row."""
+    rows, over_stress = len(system.fatal), stress[0].discrete
+    law, other = (stress[0], strength) if over_stress else (strength[0], stress)
+    other_total = np.ones(rows)
+
+    def terms(row: Index, z: Array, mass: Array) -> Array:
+        """Each value's share of failure, of reliability, of the error, and of the whole."""
+        fails, holds, error, total = _tails(other, row, law.loc[row] + z)
+        other_total[row], parts = total, system.take(row)
+        if over_stress:
+            fails, holds, slope = parts.chances(fails, holds)
+            error = error * slope
+        else:
+            fails, holds = holds, fails
+            if not system.single.all():  # the mass of the system's own strength at each value
+                before = np.nextafter(law.loc[row] + z, -np.inf)
+                tails = _tails([law], np.tile(row, 2), np.append(before, law.loc[row] + z))
+                below, above, _ = parts.chances(*tails[:2].reshape(2, 2, -1))
+                mass = np.where(below[0] < 0.5, below[1] - below[0], above[0] - above[1]).clip(0)
+        return np.array([fails, holds, error, mass])
+
+    if law.kind == "atoms":
+        row = np.repeat(np.arange(rows), len(law.breaks))
+        *chances, mass = terms(row, np.tile(law.breaks, rows), np.tile(law.weight, rows))
+        found = np.array([np.bincount(row, p * mass) for p in (*chances, 1)])
+    else:
+
+        def measure(panels: Panels) -> tuple[Array, ...]:
+            k, used, weights = _lattice_rule(panels, law)
+            values, row = np.zeros((4, *k.shape)), panels.row[used.nonzero()[0]]
+            if row.size:
+                values[:, used] = terms(row, k[used], _mass(law, k[used], row))
+            most = np.where(np.isinf(panels.stop - panels.start), 1, values[:2].max(axis=2))
+            values[:3] *= values[3]
+            sums, errors = np.einsum("vpn,wpn->wpv", values, weights)
+            return sums, np.abs(errors), most.T
+
+        def judge(panels: Panels, sums: Array, errors: Array, most: Array) -> tuple[Array, Array]:
+            row, found = panels.row, np.array([np.bincount(panels.row, s, rows) for s in sums.T])
+            small = np.maximum(found[:2].min(axis=0), TINY)
+            smaller = np.arange(len(row)), found[:2].argmin(axis=0)[row]
+            blame = (errors[smaller] + errors[:, 3] * (most[smaller] + small[row])) / small[row]
+            blame += missing(panels, found[3], errors[:, 3])
+            found[2] += small * np.bincount(row, blame, rows)
+            return found.T, blame
+
+        near = [places.real - law.loc[:, None] for places in _continuous.places(other)]
+        found = refine(_lattice_mesh(law, *near), measure, judge, whole=True).T
+    totals = [other_total, found[3]] if over_stress else [found[3], other_total]
+    return np.column_stack([*(found[:3] / found[3]), *totals])
+
+
+def _tails(side: Side, row: Index, x: Array) -> Array:
+    """P(side <= x), P(side > x), the smaller one's error and the total, for each `x` of a `row`."""
+    law, none = side[0], np.zeros(len(x))
+    if len(side) == 1 and law.family in EXACT:
+        family, z = getattr(stats, law.family), (x - law.loc[row]) / law.scale[row]
+        shapes = [values[row] for values in law.shapes]
+        tails = [family.cdf(z, *shapes), family.sf(z, *shapes)]
+        rounding = np.nan_to_num(1e-16 * np.abs(z) * np.exp(law.at(z[:, None], row)[:, 0]))
+        return np.array([*np.where(law.scale[row] > 0, tails, tails[::-1]), rounding, none + 1])
+    if law.kind == "atoms":
+        count = _count(law.loc[row], x, np.searchsorted(law.breaks, x - law.loc[row], "right"), law)
+        below, above = np.append(0, law.weight).cumsum(), np.append(law.weight, 0)[::-1].cumsum()
+        return np.array([below[count], above[::-1][count], none, none + 1])
+
+    # Lay out each row's points in order, and find the mass in each slot between them.
+    present, row = np.unique(row, return_inverse=True)
+    side, order = [law.take(present) for law in side], np.lexsort((x, row))
+    law, column = side[0], np.empty_like(row)
+    column[order] = np.arange(len(x)) - np.searchsorted(row[order], row[order])
+    points = np.full((len(present), column.max() + 1), -np.inf)
+    points[row, column] = x
+    points = np.maximum.accumulate(points, axis=1)
+    rows, slots = len(points), points.shape[1] + 1
+
+    def measure_lattice(panels: Panels) -> tuple[Array, Array]:
+        k, used, weights = _lattice_rule(panels, law)
+        values = np.zeros_like(k)
+        values[used] = _mass(law, k[used], panels.row[used.nonzero()[0]])
+        mass, error = (values * weights).sum(axis=2)
+        return mass.clip(0), np.abs(error)
+
+    def judge(panels: Panels, mass: Array, error: Array) -> tuple[Array, Array]:
+        cell = panels.row * slots + panels.slot
+        table = np.array([np.bincount(cell, v, rows * slots) for v in (mass, error)])
+        table = table.reshape(2, rows, slots)
+        total = table[0].sum(axis=1) + TINY
+        table /= total[:, None]
+        below, below_error = table.cumsum(axis=2)[..., :-1]
+        above, above_error = table[..., ::-1].cumsum(axis=2)[..., -2::-1]
+        weight = np.zeros((rows, slots))
+        weight[:, :-1] += 1 / np.maximum(below, TINY)
+        weight[:, 1:] += 1 / np.maximum(above, TINY)
+        lost = missing(panels, total, error)
+        bound = below_error * above + above_error * below
+        bound += np.bincount(panels.row, lost, rows)[:, None] * np.minimum(below, above)
+        found = np.broadcast_arrays(below, above, bound + _continuous.floor(side), total[:, None])
+        return np.stack(found, axis=2), error / total[panels.row] * weight.ravel()[cell] + lost
+
+    if law.kind == "lattice":
+        counts = _count(law.loc[:, None], points, np.floor(points - law.loc[:, None]) + 1, law)
+        found = refine(_lattice_mesh(law, points=counts), measure_lattice, judge, whole=True)
+    else:
+        panels, side = _continuous.masses(side, points)
+        found = refine(panels, partial(_continuous.measure_mass, side=side), judge)
+    return found[row, column].T
+
+
+def _count(loc: Array, x: Array, guess: Array, law: Law) -> Array:
+    """The index of the first value above `x`, where a tie is one between rounded numbers."""
+    padded = np.concatenate([[-np.inf], law.breaks, [np.inf]])
+    last, next_ = (padded[guess], padded[guess + 1]) if law.kind == "atoms" else (guess - 1, guess)
+    return np.asarray(guess + (loc + next_ <= x) - (loc + last > x))
+
+
+def _mass(law: Law, k: Array, row: Index) -> Array:
+    return np.nan_to_num(law.at(k[:, None], row)[:, 0], posinf=0)
+
+
+def _lattice_mesh(law: Law, *near: Array, points: Array | None = None) -> Panels:
+    """Panels of the whole numbers from each `start` up to, but without, its `stop`."""
+
+    def whole(k: Array) -> Places:
+        return np.clip(np.ceil(k), -1e280, 1e280) + 0j
+
+    hints = np.concatenate([law.landmarks(), *near], axis=1)
+    hints = np.clip(hints, law.low[:, None], law.high[:, None] + 1)
+    anchors = whole(law.corners()[:, :1])
+    top = np.where(np.isfinite(law.high), law.high + 1, anchors[:, 0].real + 1)[:, None]
+    hints = whole(np.concatenate([hints, law.corners(), top], axis=1))
+    return mesh(anchors, hints, None if points is None else whole(points))
+
+
+def _lattice_rule(panels: Panels, law: Law) -> tuple[Array, Array, Array]:
+    """Up to 64 values of each panel, which of them are used, and weights for its sum and error.
+
+    The first 33 are evenly spaced, and the rest are what they leave over at the end. So a panel
+    of up to 64 values is summed exactly.
+    """
+    endless = np.isinf(panels.stop - panels.start)
+    start = np.where(panels.start > -np.inf, panels.start, 33 * panels.stop - 1)
+    stop = np.where(panels.stop < np.inf, panels.stop, 33 * panels.start + 1)
+    step, rest = np.divmod((stop - start - 1)[:, None], 32)
+    offsets = np.hstack([step * np.arange(33), 32 * step + np.arange(1, 32)])
+    k = (panels.anchor.real + start)[:, None] + offsets
+
+    weights = np.zeros((2, *k.shape))
+    powers = step * np.maximum(step, 1) ** (-2.0 * np.arange(6))
+    weights[..., :33] = powers @ _FINE, (step > 1) * powers @ (_FINE - _COARSE)
+    weights[0, :, 0] += np.where(step[:, 0] > 0, 0.5, 1)
+    weights[0, :, 32] += np.where(step[:, 0] > 0, 0.5, 0)
+    weights[0, :, 33:] = np.arange(31) < rest
+    weights[1, endless] = 100 * weights[0, endless]  # what lies beyond is in doubt
+    used = (weights[0] != 0) & (k >= law.low[panels.row, None]) & (k <= law.high[panels.row, None])
+    return k, used, weights
