@@ -1,0 +1,178 @@
+"""R from known parameters, and the least augmentation that reaches a target."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ssr import _checks
+from ssr._checks import Array
+from ssr.models.augmented._series import Counts, holds, rare_failure
+
+MOST_COMPONENTS = 10_000
+_WIDEST = 1e100  # of the ratios that R depends on
+
+
+def reliability(
+    strength_scale: ArrayLike,
+    stress_mean: ArrayLike,
+    stress_shape: ArrayLike,
+    *,
+    factor: ArrayLike = 1.0,
+    components: ArrayLike = 1,
+) -> Array:
+    """Probability that the augmented strength exceeds the stress [R_k, equation 4].
+
+    All arguments broadcast. The relative error is below 1e-11 with up to 1,000 components.
+
+    Parameters
+    ----------
+    strength_scale : array_like
+        [θ] The mean strength of one part before augmentation: a scale, as in (1) and the tables.
+    stress_mean, stress_shape : array_like
+        [μ, λ] Both in the unit of stress, whose variance is μ³/λ. Neither μ/(mθ) nor λ/μ may
+        be beyond 1e-100 or 1e100.
+    factor : array_like
+        [m] What each part's strength is multiplied by.
+    components : array_like of int
+        [n] The number of parts whose strengths add, the first included: at most 10,000.
+
+    Examples
+    --------
+    >>> print(f"{reliability(1.5, 1.5, 2.5, factor=2, components=2):.7f}")
+    0.8972507
+    >>> reliability(2.5, 2.5, 2.5, components=[1, 2, 3]).round(4)
+    array([0.4809, 0.7586, 0.885 ])
+    """
+    named = _checked(strength_scale, stress_mean, stress_shape, factor, components)
+    return _reliability(*_ratios(*_checks.broadcast(**named)))[()]
+
+
+def failure_probability(
+    strength_scale: ArrayLike,
+    stress_mean: ArrayLike,
+    stress_shape: ArrayLike,
+    *,
+    factor: ArrayLike = 1.0,
+    components: ArrayLike = 1,
+) -> Array:
+    """Probability that the stress wins, to 1e-9 relative however small it is, down to 1e-290.
+
+    The arguments are those of :func:`reliability`.
+
+    Examples
+    --------
+    >>> print(f"{failure_probability(2.5, 2.5, 2.5, factor=2, components=100):.3e}")
+    1.684e-33
+    """
+    named = _checked(strength_scale, stress_mean, stress_shape, factor, components)
+    rate, shape, parts = _ratios(*_checks.broadcast(**named))
+    result = np.array(1 - holds(rate, 1.0, shape, parts), dtype=float)
+    rare = result < 0.01
+    result[rare] = rare_failure(rate[rare], shape[rare], parts[rare])
+    return result[()]
+
+
+def factor_needed(
+    target: ArrayLike,
+    strength_scale: ArrayLike,
+    stress_mean: ArrayLike,
+    stress_shape: ArrayLike,
+    *,
+    components: ArrayLike = 1,
+) -> Array:
+    """The least `factor` [m] that reaches a `target` reliability, which may be below 1.
+
+    The other arguments are those of :func:`reliability`.
+
+    Examples
+    --------
+    >>> factor_needed(0.99, 2.5, 2.5, 2.5, components=[1, 2, 3]).round(2)
+    array([99.  ,  8.86,  3.63])
+    """
+    goal, scale, mean, shape, _, parts = _checks.broadcast(
+        target=_checks.probability("target", target),
+        **_checked(strength_scale, stress_mean, stress_shape, 1.0, components),
+    )
+    rate, shape, parts = _ratios(scale, mean, shape, np.ones(()), parts)
+
+    def reaches(factor: Array) -> NDArray[np.bool_]:
+        return np.asarray(_reliability(rate / factor, shape, parts) >= goal)
+
+    too_low, enough = rate / _WIDEST, rate * _WIDEST
+    _checks.require("target", goal, ~reaches(too_low), "above R at a mean strength 1e-100 of μ")
+    for _ in range(56):  # each halves the logarithm of the bracket, from 460 to below 1e-14
+        middle = np.sqrt(too_low) * np.sqrt(enough)
+        reached = reaches(middle)
+        too_low, enough = np.where(reached, too_low, middle), np.where(reached, middle, enough)
+    return np.asarray(enough)[()]
+
+
+def components_needed(
+    target: ArrayLike,
+    strength_scale: ArrayLike,
+    stress_mean: ArrayLike,
+    stress_shape: ArrayLike,
+    *,
+    factor: ArrayLike = 1.0,
+) -> NDArray[np.int64]:
+    """The fewest `components` [n], the first included, that reach a `target` reliability.
+
+    The other arguments are those of :func:`reliability`. A target that needs more than 10,000
+    components is an error.
+
+    Examples
+    --------
+    >>> components_needed([0.9, 0.99, 0.999], 2.5, 2.5, 2.5, factor=2)
+    array([3, 5, 7])
+    """
+    goal, *parameters = _checks.broadcast(
+        target=_checks.probability("target", target),
+        **_checked(strength_scale, stress_mean, stress_shape, factor, 1),
+    )
+    rate, shape, enough = _ratios(*parameters)
+    too_few = enough - 1
+    while (short := _reliability(rate, shape, enough) < goal).any():
+        hopeless = short & (enough == MOST_COMPONENTS)
+        _checks.require("target", goal, ~hopeless, "within reach of 10,000 components")
+        too_few = np.where(short, enough, too_few)
+        enough = np.where(short, np.minimum(2 * enough, MOST_COMPONENTS), enough)
+    while (enough - too_few > 1).any():
+        middle = np.asarray((too_few + enough + 1) // 2)
+        reached = _reliability(rate, shape, middle) >= goal
+        too_few, enough = np.where(reached, too_few, middle), np.where(reached, middle, enough)
+    return np.array(enough)[()]
+
+
+def _checked(
+    theta: ArrayLike, mu: ArrayLike, lam: ArrayLike, m: ArrayLike, n: ArrayLike
+) -> dict[str, NDArray[Any]]:
+    return {
+        "strength_scale": _checks.positive("strength_scale", theta),
+        "stress_mean": _checks.positive("stress_mean", mu),
+        "stress_shape": _checks.positive("stress_shape", lam),
+        "factor": _checks.positive("factor", m),
+        "components": _checks.count("components", n, most=MOST_COMPONENTS),
+    }
+
+
+def _ratios(
+    theta: Array, mu: Array, lam: Array, m: Array, n: Counts
+) -> tuple[Array, Array, Counts]:
+    """The strength's rate and the stress's shape, with the mean stress as the unit."""
+    with np.errstate(over="ignore"):
+        rate, shape = np.asarray(mu / theta / m), np.asarray(lam / mu)
+    names = "stress_mean / (factor * strength_scale)", "stress_shape / stress_mean"
+    for name, ratio in zip(names, (rate, shape), strict=True):
+        within = (ratio >= 1 / _WIDEST) & (ratio <= _WIDEST)
+        _checks.require(name, ratio, within, "between 1e-100 and 1e100")
+    return rate, shape, n
+
+
+def _reliability(rate: Array, shape: Array, parts: Counts) -> Array:
+    result = np.array(holds(rate, 1.0, shape, parts), dtype=float)
+    # So close to 1, the sum's rounding would be felt in the risk, and R might not rise with n.
+    sure = result > 1 - 1e-6
+    if sure.any():
+        result[sure] = 1 - rare_failure(np.asarray(rate)[sure], shape[sure], parts[sure])
+    return result

@@ -1,0 +1,85 @@
+"""The closed form of R, as a sum of positive terms.
+
+Lay the strengths of an endless supply of parts end to end, and let N be the number that the stress
+passes. Given the stress, N is Poisson; n parts hold if N < n. The probabilities of N are Bessel
+functions of half-integer order, and each follows from the two before it.
+
+Here `rate` is one over the mean strength of an augmented part, `drift` is one over the mean
+stress (it may be 0), and `shape` is the stress's shape, all in any one unit. Nothing is checked.
+"""
+
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ssr._checks import Array
+from ssr._quadrature import log_integral
+
+Floats = NDArray[np.floating[Any]]
+Counts = NDArray[np.int64]
+_SLOWEST = 0.9  # a tail whose terms shrink by less than this is quicker to integrate than to sum
+
+
+def holds(rate: Floats, drift: Floats | float, shape: Floats, components: Counts | int) -> Floats:
+    """P(N < components), in the precision of the arguments."""
+    terms = _terms(rate, drift, shape)
+    total = next(terms)
+    if isinstance(components, int):
+        total = sum(islice(terms, components - 1), total)
+    else:
+        for k, term in enumerate(islice(terms, int(components.max(initial=1)) - 1), 1):
+            total = total + term * (k < components)
+    return np.minimum(total, 1)
+
+
+def rare_failure(rate: Array, shape: Array, components: Counts) -> Array:
+    """P(N >= components) where that is small, with the mean stress as the unit."""
+    result = np.empty(rate.shape)
+    slow = 2 * rate > _SLOWEST * (shape + 2 * rate)
+    result[slow] = np.exp(log_integral(_log_integrand, rate[slow], shape[slow], components[slow]))
+    result[~slow] = _tail(rate[~slow], shape[~slow], components[~slow])
+    return result
+
+
+def _terms(rate: Floats, drift: Floats | float, shape: Floats) -> Iterator[Floats]:
+    """P(N = 0), P(N = 1), and so on, each from its ratio to the last."""
+    spread = 2 * rate / shape
+    square = drift * drift + spread
+    root = np.sqrt(square)
+    log_term = -2 * rate / (drift + root)  # no difference of near-equal numbers, however narrow
+    term = np.exp(log_term)
+    yield term
+    # If the first term is lost to underflow, later ones may still matter: carry the logarithm.
+    faint = log_term.min(initial=0) < 0.8 * np.log(np.finfo(term.dtype).tiny)
+    ratio = first = rate / root
+    for k in count(2):
+        if faint:
+            log_term = log_term + np.log(ratio)
+            term = np.exp(log_term)
+        else:
+            term = term * ratio
+        yield term
+        ratio = (1 - 1.5 / k) * (spread / square) + first / ratio * first / (k * (k - 1))
+
+
+def _tail(rate: Array, shape: Array, components: Counts) -> Array:
+    total, last = np.zeros(rate.shape), components.max(initial=0)
+    for k, term in enumerate(_terms(rate, 1.0, shape)):
+        total += term * (k >= components)
+        if k >= last and (term <= 1e-18 * total + 1e-322).all():
+            break
+    return total
+
+
+def _log_integrand(t: Array, rate: Array, shape: Array, components: Array) -> Array:
+    """The density of t, the logarithm of the stress, times the chance of a smaller strength."""
+    load = np.minimum(rate * np.exp(t), 1e300)
+    weaker = special.gammainc(components, load)
+    # Where that underflows, the first term of its series still shows the way to the peak.
+    leading = components * (np.log(rate) + t) - load - special.gammaln(components + 1)
+    log_stress = (np.log(shape / (2 * np.pi)) - t) / 2 - 2 * shape * np.sinh(t / 2) ** 2
+    return np.asarray(np.where(weaker > 1e-305, np.log(weaker), leading) + log_stress)
