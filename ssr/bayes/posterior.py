@@ -68,7 +68,7 @@ class Posterior:
     @cached_property
     def variance(self) -> Array:
         """The posterior variance, which is the expected squared error of `mean`."""
-        return self._expect((self.values - self.mean[..., None]) ** 2)[()]
+        return self._expect((self._possible() - self.mean[..., None]) ** 2)[()]
 
     def linex(self, asymmetry: ArrayLike) -> Array:
         """The Bayes estimate under LINEX loss, ``-log(E[exp(-asymmetry * R)]) / asymmetry``.
@@ -85,7 +85,7 @@ class Posterior:
         rate, mean = _checks.broadcast(
             asymmetry=_checks.real("asymmetry", asymmetry), posterior=np.asarray(self.mean)
         )
-        values = np.where(self.weights > 0, self.values, self.mean[..., None])
+        values = self._possible()
         feared = np.where(rate > 0, values.min(axis=-1), values.max(axis=-1))
         with np.errstate(over="ignore"):
             # Measure from the mean, which keeps the digits, unless the exponential would overflow.
@@ -114,6 +114,10 @@ class Posterior:
         low = self._quantile(below) if below else np.full(self.mean.shape, self.bounds[0], float)
         high = self._quantile(1 - above) if above else np.full(low.shape, self.bounds[1], float)
         return Interval(low[()], high[()])
+
+    def _possible(self) -> Array:
+        """The values, with the mean in place of any that have no weight and might overflow."""
+        return np.where(self.weights > 0, self.values, self.mean[..., None])
 
     def _expect(self, terms: Array) -> Array:
         return np.asarray(np.einsum("...i,...i->...", terms, self.weights))

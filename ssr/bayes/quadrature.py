@@ -22,6 +22,7 @@ __all__ = ["Marginal", "independent_posterior"]
 _TOLERANCE = 1e-6  # in standard deviations, of a grid twice as coarse as the one that is used
 _FARTHEST = 32.0  # a normal score beyond which the weights soon underflow
 _MOST_STEPS = 512  # from the centre of the grid to its edge
+_MOST_VALUES = 2 * 10**8  # at all the nodes of a whole batch
 
 
 class Marginal(Protocol):
@@ -53,7 +54,8 @@ def independent_posterior(
         reliability is in the scale of strength and of stress.
     first, second : frozen scipy.stats distribution
         Array parameters, here or inside `function`, broadcast to a batch of posteriors: the nodes
-        come on new *leading* axes. Each posterior takes from 10 to 100 kB.
+        come on new *leading* axes. Each posterior usually takes 1,000 to 20,000 nodes, and a whole
+        batch may take 2e8.
     bounds : (float, float)
         As for :class:`Posterior`.
 
@@ -82,7 +84,8 @@ class _Quadrature(Posterior):
         self._batch = self._at(np.zeros(()), np.zeros(())).shape
         self._step, self._reach = 0.5, 8.0
         grid, self._step, self._reach = self._refine(
-            lambda p: np.stack([p.mean, np.sqrt(p.variance)]), "the posterior is too diffuse"
+            lambda p: np.stack([p.mean, np.sqrt(p.variance)]),
+            "the posterior is too diffuse, or the function too abrupt",
         )
         self.values, self.weights = grid.values, grid.weights
 
@@ -100,7 +103,8 @@ class _Quadrature(Posterior):
             with np.errstate(over="ignore", divide="ignore"):
                 below, above = marginal.ppf(tail * ~upper), marginal.isf(tail * upper)
             parameters.append(np.clip(np.where(upper, above, below), -1e300, 1e300))
-        return _checks.real("function's result", self._function(*parameters))
+        values = _checks.real("function's result", self._function(*parameters))
+        return np.broadcast_arrays(values, *parameters)[0]
 
     def _leading(self, nodes: Array) -> Array:
         return nodes.reshape(nodes.shape + (1,) * len(self._batch))
@@ -113,8 +117,11 @@ class _Quadrature(Posterior):
         while reach <= _FARTHEST and (steps := round(reach / step)) <= _MOST_STEPS:
             i, j = np.ogrid[-steps : steps + 1, -steps : steps + 1]
             radius = step * np.hypot(i, j)
+            if np.prod(self._batch) > (most := _MOST_VALUES // radius.size):
+                raise ValueError(
+                    f"first and second make too large a batch: take {most:,} at a time"
+                )
             values = self._at(self._leading(step * i), self._leading(step * j))
-            values = np.broadcast_to(values, radius.shape + self._batch)
             disc = radius <= reach
             grid, sparse, inner = (
                 Posterior(
@@ -131,7 +138,7 @@ class _Quadrature(Posterior):
                 step /= 2
             else:
                 return grid, step, reach
-        raise ValueError(f"{trouble} for the quadrature to converge")
+        raise ValueError(f"the quadrature did not converge: {trouble}")
 
     def _quantile(self, probability: float) -> Array:
         """Find the contour of the function that leaves `probability` on its lower side.
@@ -142,7 +149,7 @@ class _Quadrature(Posterior):
         """
         signs = self._directions()
 
-        def turned(along: Array, across: ArrayLike) -> Array:
+        def turned(along: Array, across: Array | float) -> Array:
             scores = signs[0] * (along + across), signs[1] * (along - across)
             return self._at(*(score / np.sqrt(2) for score in scores))
 
@@ -167,13 +174,12 @@ class _Quadrature(Posterior):
             if (np.abs(fine - coarse) <= _allowance(self)).all():
                 return fine
             coarse = fine
-        raise ValueError("the posterior is too diffuse for its credible limits to converge")
+        raise ValueError("the credible limits did not converge: the posterior is too diffuse")
 
     def _directions(self) -> list[Array]:
         """For each parameter, 1 where it raises the function and -1 where it lowers it."""
         scores = np.linspace(-6, 6, 13)
         values = self._at(self._leading(scores[:, None]), self._leading(scores[None, :]))
-        values = np.broadcast_to(values, (len(scores), len(scores), *self._batch))
         changes = [np.diff(values, axis=axis) for axis in (0, 1)]
         signs = [np.where(change.sum(axis=(0, 1)) < 0, -1.0, 1.0) for change in changes]
         noise = 1e-10 * np.abs(values).max(axis=(0, 1))
