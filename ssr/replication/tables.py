@@ -164,10 +164,11 @@ class Table:
             lines["printed"].append("–" if text == BLANK else marked.strip())
             lines["ours"].append(_like(text, cell.right.value) if cell else "")
             ranged = cell.right if cell and cell.right.rule == "plausible" else None
-            ends = (_like(text, ranged.low), _like(text, ranged.high)) if ranged else ()
-            lines["range"].append("–".join(ends))
+            lines["range"].append(_span(text, ranged) if ranged else "")
             published = cell.published if cell else None
             lines["as published"].append(_like(text, published.value) if published else "")
+        if lines["as published"] == lines["ours"]:
+            del lines["as published"]
         keys = self._labels.loc[row].tolist()
         return [
             [*(keys if kind == "printed" else [""] * len(keys)), kind, *line]
@@ -199,6 +200,13 @@ def _like(printed: str, value: float) -> str:
         return f"{value:.1E}"
     needed = 1 - int(np.floor(np.log10(abs(value)))) if value else 0
     return f"{value:.{max(decimals, needed)}f}"
+
+
+def _span(printed: str, ruling: Ruling) -> str:
+    """The range that the evidence reaches, without the allowance for rounding."""
+    half = printed_unit(printed) / 2 if printed not in ("", BLANK) else 0
+    ends = (round(ruling.low + half, 12) + 0.0, round(ruling.high - half, 12))
+    return "–".join(f"{end:.{3 if end > 0.1 else 2}g}" for end in ends)
 
 
 def _numeric_if_possible(column: pd.Series) -> pd.Series:
