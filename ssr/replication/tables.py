@@ -70,12 +70,14 @@ class Table:
         departure: Departure | None = None,
         *,
         rows: ArrayLike | None = None,
+        finding: str = "",
     ) -> None:
         """Judge `columns` against `evidence`, whose arrays have the shape (rows, columns).
 
         A `departure` explains the cells that fail, provided that it accounts for nine in ten of
         all the cells compared here. `rows` is a mask, for a table whose rows are different
-        statistics (a mean, then its mean squared error).
+        statistics (a mean, then its mean squared error). `finding` is the key of the finding that
+        discusses these cells, where no departure names one.
         """
         names = [columns] if isinstance(columns, str) else list(columns)
         block = self.text[names] if rows is None else self.text.loc[np.asarray(rows, bool), names]
@@ -84,12 +86,12 @@ class Table:
         others = judge_all(text, departure.evidence) if departure else []
         passes = [ruling.passed for ruling in others if ruling.verdict != "illegible"]
         credited = bool(passes) and sum(passes) >= DEPARTURE_SHARE * len(passes)
+        finding = departure.finding if departure else finding
         places = [(row, name) for row in block.index for name in names]
         for index, (place, right) in enumerate(zip(places, rulings, strict=True)):
             published, verdict = others[index] if others else None, right.verdict
             if verdict == "unexplained" and credited and others[index].passed:
                 verdict = "explained"
-            finding = departure.finding if departure else ""
             self._cells[place] = Cell(verdict, right, published, finding)
 
     @property
