@@ -72,6 +72,18 @@ def test_a_narrow_stress_acts_as_a_fixed_one():
     assert failure == pytest.approx((1 - np.exp(-0.5)) ** 3, rel=1e-8)
 
 
+@pytest.mark.parametrize("shape", [1e6, 1e9])
+@pytest.mark.parametrize("deviations", [0.1, 5, 20])
+def test_a_location_below_a_narrow_stress(shape, deviations):
+    location = round(shape - deviations * shape**0.5)
+    with mp.workdps(30):
+        c, b = mp.mpf(shape), mp.mpf(location)
+        series = mp.hyp1f1(1, c + 1, b, maxterms=10**6)
+        below = float(mp.exp(c * mp.log(b) - b - mp.loggamma(c + 1)) * series)
+    found = standby.reliability(1e15, shape, strength_location=location)
+    assert found == pytest.approx(below, rel=1e-9, abs=0)
+
+
 @pytest.mark.parametrize("stress", STRESSES)
 @pytest.mark.parametrize("unit", [1e-150, 1e-9, 1e9, 1e150])
 def test_the_unit_does_not_matter(unit, stress):
@@ -116,6 +128,13 @@ def test_a_target_met_exactly_needs_no_further_spare(stress):
     assert standby.spares_needed(targets, 1, 0.5, stress=stress).tolist() == list(range(11))
 
 
+def test_a_round_target_met_exactly_needs_no_further_spare():
+    # Each part holds with probability 4/5; under one exponential stress, n hold with n/(n + 1).
+    assert standby.spares_needed([0.8, 0.96, 0.992], 1, 1, 4).tolist() == [0, 1, 2]
+    n = np.arange(1, 200)
+    assert (standby.spares_needed(n / (n + 1), 1, 1, stress="common") == n - 1).all()
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -130,8 +149,8 @@ def test_a_target_met_exactly_needs_no_further_spare(stress):
         ({"components": 0}, "components must be at least 1"),
         ({"components": 10**9}, "components must be at most"),
         ({"components": [1, 2]}, "components must be a single number"),
-        ({"components": 3, "strength_rate": [1, 2]}, "components"),
-        ({"components": 1, "strength_rate": [1, 2]}, "components is 1"),
+        ({"components": 3, "strength_rate": [1, 2]}, "strength_rate lists 2"),
+        ({"components": 2, "stress_shape": [1, 2]}, "stress_shape as a column"),
         ({"stress": "shared"}, "stress must be one of 'independent', 'common'"),
         ({"stress": "common", "stress_shape": [1, 2]}, "stress_shape must be the same"),
         ({"stress": "common", "strength_rate": np.arange(1, 300)}, "at most 200"),
@@ -142,7 +161,7 @@ def test_bad_input_is_named(change, message):
         standby.reliability(**{"strength_rate": 1, "stress_shape": 1} | change)
 
 
-@pytest.mark.parametrize("target", [0, 1, np.nan, 0.99])
+@pytest.mark.parametrize("target", [0, 1e-20, 1, np.nan, 0.99])
 def test_an_impossible_target_is_refused(target):
     with pytest.raises(ValueError, match="target"):
         standby.spares_needed(target, 1000, 5, stress="common")

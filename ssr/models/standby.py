@@ -46,7 +46,8 @@ def reliability(
     strength_location : array_like
         [b] The least possible strength. The paper's (3.8) is the case 0.
     components : int, optional
-        [n] The number of components, the first included, when they are all alike.
+        [n] The number of components, the first included, when they are all alike. The parameters'
+        last axis must then have length 1.
     stress : {"independent", "common"}
         Whether each component meets a new stress, as in the paper's formulas, or all meet one.
 
@@ -128,7 +129,8 @@ def spares_needed(
     """The fewest spares, besides the working component, that reach a `target` reliability.
 
     All components are alike, so here every axis holds separate systems. The other arguments are
-    those of :func:`reliability`. A target that needs more than 1e15 spares is an error.
+    those of :func:`reliability`. The target is at least 1e-6, and may be missed by rounding (1e-13
+    of the failure probability). One that needs more than 1e15 spares is an error.
 
     Examples
     --------
@@ -140,6 +142,7 @@ def spares_needed(
         target=_checks.probability("target", target),
         **_checked(strength_rate, stress_shape, stress_rate, strength_location),
     )
+    _checks.require("target", goal, goal >= 1e-6, "at least 1e-6")
     part = _standardise(*(p.ravel() for p in parameters))
     log_fails = _log_single(part)[1]
 
@@ -149,7 +152,7 @@ def spares_needed(
         else:
             kind = (part.rate[:, None], part.location[:, None], spares[:, None] + 1)
             log_failure = _log_mass(part.shape, part.location, np.inf, 0.0, *kind)
-        return np.asarray(-np.expm1(log_failure) >= goal.ravel())
+        return np.asarray(-np.expm1(log_failure - 1e-13) >= goal.ravel())
 
     too_few, enough = np.full(goal.size, -1), np.full(goal.size, _MOST_SPARES)
     _checks.require("target", goal.ravel(), reaches(enough), "within reach of 1e15 spares")
@@ -198,15 +201,17 @@ def _system(
     for name, values in named.items():
         if not 0 < values.shape[-1] <= _MOST_COMPONENTS:
             raise ValueError(f"{name} must list from 1 to {_MOST_COMPONENTS:,} components")
+        if components is not None and values.shape[-1] > 1:
+            raise ValueError(
+                f"components is for like components, but {name} lists {values.shape[-1]}: omit "
+                f"components for one system of these, or give {name} as a column for a system each"
+            )
         if stress == "common" and name.startswith("stress") and np.ptp(values, axis=-1).any():
             raise ValueError(f"{name} must be the same for all components under a common stress")
     if components is not None:
         size = _checks.count("components", components, most=_MOST_COMPONENTS)
         named["components"] = np.empty(_checks.single("components", size))
-    parts = _standardise(*_checks.broadcast(**named)[:4])
-    if components is not None and parts.rate.shape[-1] != components:
-        raise ValueError(f"components is 1, but the parameters list {parts.rate.shape[-1]}")
-    return parts
+    return _standardise(*_checks.broadcast(**named)[:4])
 
 
 def _log_failure(parts: _Parts, stress: str) -> Array:
@@ -262,6 +267,8 @@ def _log_single(parts: _Parts) -> tuple[Array, Array]:
     above = _log_mass(shape, location, np.inf, rate, *kind, np.zeros(1))
     with np.errstate(divide="ignore"):
         below = np.log(special.gammainc(shape, location))
+    narrow = (shape > 1e5) & (location < shape)  # where scipy's lower tail loses its digits
+    below[narrow] = _log_mass(shape, 0.0, location * narrow, 0.0, *kind, np.zeros(1))[narrow]
     log_holds[shifted] = np.minimum(np.logaddexp(below, above), 0)[back.ravel()]
     log_fails[shifted] = _log_mass(shape, location, np.inf, 0.0, *kind, np.ones(1))[back.ravel()]
     weak = log_holds < -1
@@ -270,7 +277,7 @@ def _log_single(parts: _Parts) -> tuple[Array, Array]:
 
 
 def _log_mass(
-    shape: Array, start: Array, width: ArrayLike, decay: ArrayLike, *kinds: NDArray[Any]
+    shape: Array, start: ArrayLike, width: ArrayLike, decay: ArrayLike, *kinds: NDArray[Any]
 ) -> Array:
     """Log of E[exp(-decay (Y - start)) Π F(Y)^count] over start < Y < start + width.
 
