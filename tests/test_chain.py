@@ -59,6 +59,26 @@ def test_a_discrete_strength_fails_at_a_tie(stress):
         assert chain.failure_probability(strength, stress) == pytest.approx(56 / 1024)
 
 
+@pytest.mark.parametrize(
+    "strength",
+    [stats.logser(0.5), stats.yulesimon(3), stats.hypergeom(20, 7, 12), stats.dlaplace(1)],
+)
+def test_a_discrete_strength_has_no_mass_between_its_steps(strength):
+    mass = strength.pmf(np.arange(-50, 4)).sum()
+    assert chain.failure_probability(strength, [3, 3.5]) == pytest.approx([mass, mass])
+
+
+def test_steps_need_not_be_whole_numbers():
+    found = chain.reliability(stats.binom(2, 0.5, loc=0.3), [0.2, 0.3, 1.2, 1.4, 2.2, 2.5])
+    assert found == pytest.approx([1, 0.75, 0.75, 0.25, 0.25, 0])
+
+
+def test_tabulated_strengths():
+    listed = stats.rv_discrete(values=([1, 2.5, 3], [0.2, 0.3, 0.5]))
+    binned = stats.rv_histogram(([1, 3], [0, 2, 4]), density=False)
+    assert chain.reliability([listed, listed(), binned], 2.6) == pytest.approx(0.5**2 * 0.75 * 0.7)
+
+
 def test_stress_outside_the_support():
     assert chain.reliability(stats.uniform(1, 1), [0, 3], links=5).tolist() == [1, 0]
     failure = chain.failure_probability(stats.uniform(1, 1), [0, 3], links=5)
@@ -84,6 +104,7 @@ def test_arguments_broadcast_as_separate_chains():
         ({"strength": stats.expon(scale=-1)}, "strength has invalid parameters"),
         ({"strength": [NORMAL, stats.norm(np.nan)]}, r"strength\[1\] has invalid"),
         ({"strength": stats.Normal(mu=0, sigma=-1)}, "strength has invalid"),
+        ({"strength": stats.norm(50, np.inf)}, "strength must have a finite loc and scale"),
         ({"strength": stats.norm}, "strength must be given its parameters"),
         ({"strength": stats.Normal}, "strength must be given its parameters"),
         ({"strength": 50}, "strength must be a scipy.stats distribution"),

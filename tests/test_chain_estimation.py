@@ -79,6 +79,13 @@ def test_equal_totals_pool_into_one_gamma_law(n):
     assert np.multiply(limits, 1e30) == pytest.approx(expected, rel=1e-10)
 
 
+def test_a_far_limit_from_one_huge_sample():
+    n, z = 10**9, stats.norm.ppf([5e-8, 1 - 5e-8])
+    wilson_hilferty = (1 - 1 / (9 * n) + z / np.sqrt(9 * n)) ** 3
+    limits = from_means(1, n, 1e-30).failure_interval(1 - 1e-7)
+    assert np.multiply(limits, 1e30) == pytest.approx(wilson_hilferty, rel=1e-11)
+
+
 @pytest.mark.parametrize(
     ("means", "sizes"),
     [
@@ -160,9 +167,10 @@ def test_samples_may_be_arrays_or_series():
     [
         ({"strength": []}, "strength is empty"),
         ({"strength": [[1, 2], []]}, r"strength\[1\] is empty"),
+        ({"strength": [[1, [2]], [3]]}, r"strength\[0\] must be numbers"),
         ({"strength": [1, np.nan]}, "strength has a missing value"),
         ({"strength": [1, -2]}, "strength must be positive"),
-        ({"strength": ["1", "2"]}, "strength must be numbers, not text"),
+        ({"strength": ["1", "2"]}, "strength.* must be numbers, not text"),
         ({"strength": [1e200]}, "strength must be between"),
         ({"strength": 5}, "strength must be a one-dimensional sample"),
         ({"strength": pd.DataFrame({"a": [1, 2], "b": [3, 4]})}, "strength .* not a table"),

@@ -38,7 +38,7 @@ def _solve(w: Array, power: Array, probability: float) -> Array:
     # The start is a gamma quantile with about the right mean and variance: exact for one sample.
     mean, variance = 1 + (power * w).sum(axis=1), 1 + (power * w**2).sum(axis=1)
     theta = np.asarray(special.gammaincinv(mean**2 / variance, probability) * variance / mean)
-    if w.shape[1] == 1:
+    if w.shape[1] == 1 and power.max() < 1e5:  # beyond, scipy's lower quantiles lose digits
         return theta
     # The limit lies between those of one observation and of all the samples pooled.
     low, high = (special.gammaincinv(n, probability) for n in (1, 1 + power.sum(axis=1)))

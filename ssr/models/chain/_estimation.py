@@ -23,7 +23,7 @@ class Estimate:
     """What :func:`estimate` and :func:`estimate_from_stats` return."""
 
     reliability: Array
-    """The maximum likelihood estimate [equations 8, 14, 22 and 27]. In small samples it is low."""
+    """The maximum likelihood estimate [equations 8, 14, 22 and 27]. Near 1 it is biased low."""
     failure_probability: Array
     """Its complement, with its digits kept however small it is."""
     variance: Array
@@ -209,7 +209,7 @@ def _positive_duty(
 
 
 def _samples(strength: ArrayLike) -> list[Array]:
-    if isinstance(strength, list | tuple) and any(map(np.ndim, strength[:1])):
+    if isinstance(strength, list | tuple) and any(map(np.iterable, strength[:1])):
         named = {f"strength[{j}]": sample for j, sample in enumerate(strength)}
     elif getattr(strength, "ndim", 1) > 1:  # its cycles might be the rows or the columns
         raise ValueError("strength must be one sample or a list of samples, not a table")

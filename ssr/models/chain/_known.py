@@ -119,19 +119,25 @@ def _hazard(
 
 def _link_hazard(name: str, strength: Any, level: Array) -> Array:
     """Minus the logarithm of P(strength > level), from whichever tail is the smaller."""
-    if isinstance(strength, type | stats.rv_continuous | stats.rv_discrete):
+    family = getattr(strength, "dist", strength)
+    tabulated = isinstance(family, stats.rv_histogram) or hasattr(family, "xk")
+    if isinstance(strength, type | stats.rv_continuous | stats.rv_discrete) and not tabulated:
         raise ValueError(f"{name} must be given its parameters, as in stats.norm(50, 5)")
-    survival = getattr(strength, "sf", None) or getattr(strength, "ccdf", None)
-    if survival is None or not hasattr(strength, "support"):
+    if not (hasattr(strength, "cdf") and hasattr(strength, "support")):
         raise ValueError(
             f"{name} must be a scipy.stats distribution, not {type(strength).__name__} "
             "(known values need strength_type='deterministic', and samples go to estimate)"
         )
+    if frozen := isinstance(strength, stats.distributions.rv_frozen):
+        shapes, loc, scale = family._parse_args(*strength.args, **strength.kwds)
+        if np.isinf(loc).any() or np.isinf(scale).any():
+            raise ValueError(f"{name} must have a finite loc and scale")
     with np.errstate(all="ignore"):
-        least = np.asarray(strength.support()[0])
-        level = _checks.broadcast(**{name: least, "stress": level})[1]
-        if _on_integers(strength):
+        level = _checks.broadcast(**{name: np.asarray(strength.support()[0])}, stress=level)[1]
+        if _on_lattice(family) and not tabulated:  # several of scipy's are wrong between the steps
+            strength, level = (family(*shapes), level - loc) if frozen else (strength, level)
             level = np.floor(level)
+        survival = getattr(strength, "sf", None) or strength.ccdf
         fails, holds = np.asarray(strength.cdf(level), float), np.asarray(survival(level), float)
         hazard = np.where(fails < 0.5, -np.log1p(-fails), -np.log(holds))
     if np.isnan(hazard).any():
@@ -139,6 +145,5 @@ def _link_hazard(name: str, strength: Any, level: Array) -> Array:
     return np.asarray(hazard)
 
 
-def _on_integers(strength: Any) -> bool:
-    """Whether it is a newer discrete variable, whose ``cdf`` interpolates between the integers."""
-    return any(kind.__name__ == "DiscreteDistribution" for kind in type(strength).__mro__)
+def _on_lattice(family: Any) -> bool:
+    return any(k.__name__ in ("rv_discrete", "DiscreteDistribution") for k in type(family).__mro__)
