@@ -56,6 +56,7 @@ def sample_posterior(
 
     Each chain starts at the maximum-likelihood estimates, and takes normal steps with their
     asymptotic variances. :func:`posterior` gives the same estimates without Monte Carlo error.
+    A chain can miss a long tail in μ, so run several and see :mod:`ssr.bayes.diagnostics`.
 
     Parameters
     ----------
@@ -67,7 +68,7 @@ def sample_posterior(
     walk : {"logarithmic", "linear"}
         Whether to step in the logarithms of the parameters or, as in the paper, in the parameters
         themselves. With few stresses a linear walk is too slow for the long tail of μ, and its
-        estimates are too high.
+        estimates scatter several times as widely.
     chains : int, optional
         Run this many on each pair of samples, along a new last axis of every estimate.
     steps, burn_in, thin : int
@@ -177,7 +178,7 @@ class _Target:
         total *= shape
         total *= -self.data.stresses / 2
         total -= self.data.parts * rate
-        total += self.powers @ logs
+        total += np.einsum("i,ij->j", self.powers, logs)  # not @, which may start threads
         if self.extra is not None:
             drift *= drift
             drift *= shape
