@@ -1,5 +1,6 @@
 """Reliability from two distributions, against closed forms and mpmath."""
 
+import itertools
 import math
 import warnings
 
@@ -46,7 +47,7 @@ def close(value, expected, rel=1e-9):
 def integral(f, start, stop, pieces=8):
     """mpmath's tolerance is absolute, so the integrand is first scaled to about 1."""
     edges = mp.linspace(start, stop, pieces + 1)
-    top = max(f((a + b) / 2) for a, b in zip(edges, edges[1:], strict=False))
+    top = max(f((a + b) / 2) for a, b in itertools.pairwise(edges))
     return top * mp.quad(lambda t: f(t) / top, edges)
 
 
@@ -129,6 +130,7 @@ CONTINUOUS = {
     "Weibull, large unit": (Weibull(2, scale=3e9), Weibull(2, scale=1e9), lambda: 0.1),
     "steep Weibull": (Weibull(200, scale=3), Weibull(200), lambda: 1 / (1 + M(3) ** 200)),
     "flat Weibull": (Weibull(0.05, scale=1e20), Weibull(0.05), lambda: 1 / M(11)),
+    "flatter Weibull": (Weibull(1 / 32, scale=2.0**448), Weibull(1 / 32), lambda: 1 / M(16385)),
     "Weibull, lognormal": (
         weibull_min(3, scale=250), lognorm(1.68, scale=math.exp(5.07)),
         lambda: integral(
@@ -153,6 +155,18 @@ CONTINUOUS = {
     "Cauchy": (cauchy(1e90), cauchy(0, 2), lambda: mp.atan(3 / M(1e90)) / mp.pi),
     "Pareto": (pareto(0.05, scale=1e40), pareto(0.1), lambda: M(1e40) ** -0.1 / 3),
     "mass beyond 1e308": (pareto(0.01), pareto(2), lambda: M(1) / 201),
+    "tail beside a heavy tail": (
+        stats.levy(20), norm(),
+        lambda: integral(lambda d: mp.erfc(mp.sqrt(0.5 / d)) * mp.npdf(20 + d), 0, 4, 16),
+    ),
+    "needle beside an end": (
+        uniform(2.0**-130 * 10), norm(0, 2.0**-130), lambda: (mp.npdf(10) - 10 * Phi(-10)) / 2**130,
+    ),
+    "Pearson III": (stats.pearson3(4), expon(-0.5), lambda: gammas(0.25, 1, 2)),
+    "skew t": (
+        stats.jf_skew_t(2, 2), -1e12,
+        lambda: mp.betainc(2, 0.5, 0, 4 / M(1e24), regularized=True) / 2,
+    ),
     "Laplace": (laplace(200), laplace(), lambda: 202 * mp.exp(-200) / 4),
     "triangle": (stats.triang(0.3), uniform(), lambda: 1 - M(1.3) / 3),
     "unlisted kink": (
@@ -235,7 +249,8 @@ CONTINUOUS = {
     ),
     "Zipf": (norm(1e9 + 0.5, 1e-3), stats.zipf(1.1), lambda: mp.zeta(1.1, 1e9 + 1) / mp.zeta(1.1)),
     "values": (
-        DIE, gamma(2), lambda: sum(p * (1 + x) * mp.exp(-x) for x, p in zip(DIE.xk, DIE.pk, strict=True)),
+        DIE, gamma(2),
+        lambda: sum(p * (1 + x) * mp.exp(-x) for x, p in zip(DIE.xk, DIE.pk, strict=True)),
     ),
 }
 TIED = {
@@ -301,7 +316,9 @@ SHAPES = st.floats(-1.5, 2).map(lambda power: 10**power)
 @given(SHAPES, SHAPES, st.floats(-8, 8), st.floats(-200, 200), st.floats(-1e9, 1e9))
 def test_gammas_in_any_unit_and_at_any_offset(a, b, log_ratio, log_unit, offset):
     ratio, unit = 10**log_ratio, 10**log_unit
-    value = failure_probability(gamma(a, offset * unit, ratio * unit), gamma(b, offset * unit, unit))
+    value = failure_probability(
+        gamma(a, offset * unit, ratio * unit), gamma(b, offset * unit, unit)
+    )
     assert value == pytest.approx(float(gammas(a, b, ratio)), rel=1e-9, abs=1e-290)
 
 
@@ -354,6 +371,11 @@ def test_array_parameters_give_what_single_ones_do(strength, stress):
     assert together.shape == (6, 110)
     for i, j in [(0, 0), (2, 77), (5, 109)]:
         close(together[i, j], failure_probability(strength(p[i, 0]), stress(q[j])), 1e-12)
+
+
+def test_a_peak_is_found_even_where_it_cannot_matter():
+    assert failure_probability(stats.foldcauchy(34), -1) == 0
+    assert failure_probability(stats.foldcauchy(34), uniform(-2, 1)) == 0
 
 
 def test_one_pair_gives_a_number_and_none_gives_nothing():
@@ -420,6 +442,7 @@ def test_systems_with_a_discrete_side():
         (stats.truncate(bell(1e12), 0), norm(1e12)),  # the offset is hidden, and rounds
         (Lognorm(1e-11), lognorm(1e-11)),
         (lognorm(1e-11), 1 - 1e-11),
+        (stats.cosine(), 1e-12 - np.pi),  # the end of the support is rounded
         (7, CdfOnly(a=0)),  # its tail is lost in 1 - exp()
     ],
 )
@@ -427,6 +450,11 @@ def test_what_cannot_be_reached_is_said(strength, stress):
     with pytest.warns(AccuracyWarning, match="failure probability may be inaccurate") as caught:
         failure_probability(strength, stress)
     assert caught[0].filename == __file__
+
+
+def test_a_location_out_of_range_is_refused():
+    with pytest.raises(ValueError, match="locations within"):
+        reliability(gamma(2, 1e300, 1e-300), gamma(2, 1e300, 1e-300))
 
 
 def test_only_the_probability_asked_for_is_warned_about():

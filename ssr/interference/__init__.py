@@ -1,4 +1,31 @@
-"""Reliability from two known distributions."""
+"""Reliability from two known distributions: the interference of strength and stress.
+
+**Accuracy.** Whichever of the reliability and the failure probability is small is computed
+directly, to a relative error of 1e-9 or better down to 1e-100, and usually down to 1e-280. Where
+the method's own estimate of its error is larger, it gives an :class:`AccuracyWarning`.
+
+**Method.** Two normals, two lognormals, and two Weibulls or exponentials of one shape have closed
+forms (all but the first if their locations agree). Any other continuous pair is integrated from
+its densities, because many of scipy's distribution functions lose their digits in a tail. The line
+is cut into panels, graded towards each place where a density may be infinite or may bend, and the
+panels are halved until the error is small against the answer. With a discrete side the integral
+is a sum, which is extrapolated from evenly spaced terms where the support is wide. Each side's
+total probability is computed too, and must come to 1.
+
+**Limits.**
+
+- A density is taken on trust, and is seen only at the nodes. In a density of your own, a separate
+  peak that holds under 1e-8 of the probability can be missed, as can a tail that its formula
+  rounds to zero. Make such a peak a component of a ``Mixture``, where all are seen.
+- A density with few correct digits gives a warning. So does a small probability from a subclass
+  that defines only ``_cdf``, or from an offset of over about a million standard deviations that
+  is hidden inside a transformation such as ``truncate``.
+- The two sides must meet within the range of floats. Two gamma or Weibull shapes that are both
+  below about 0.02 do not, and give a warning.
+- A pair takes some hundreds of values of each density, so it is slow where scipy integrates to
+  get each one (``levy_stable``, ``studentized_range``, ``kstwo``). Arrays are worked in batches,
+  in bounded memory.
+"""
 
 from ssr.interference._probability import (
     AccuracyWarning,

@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from ssr._checks import Array
 from ssr.interference._laws import Law, Side
-from ssr.interference._mesh import Panels, Places, gap, mesh, refine
+from ssr.interference._mesh import Index, Panels, Places, gap, mesh, refine
 from ssr.interference._system import System
 
 TINY = 1e-290  # smaller probabilities are wanted only to an absolute accuracy
@@ -50,7 +50,7 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
     def judge(panels: Panels, *data: Array) -> tuple[Array, Array]:
         running, f_mass, f_error, g, g_mass, g_error, lumps = data
         row = panels.row
-        f_total, g_total = (np.bincount(row, mass, rows) + TINY for mass in (f_mass, g_mass))
+        f_total, g_total = (panels.total(mass, rows) + TINY for mass in (f_mass, g_mass))
         before, after = panels.around(f_mass)
         below = (before[:, None] + running) / f_total[row, None]
         above = (after[:, None] + (f_mass[:, None] - running)) / f_total[row, None]
@@ -60,7 +60,7 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
             failing, holding = below[:, :1] * g[:, 0] + within, above[:, :1] * g[:, 0] - within
         else:
             failing, holding = (fails * g) @ _RULE, (holds * g) @ _RULE
-        failure, reliability = (np.bincount(row, p[:, 0], rows) for p in (failing, holding))
+        failure, reliability = (panels.total(p[:, 0], rows) for p in (failing, holding))
 
         # What each panel's errors do to the smaller of the two.
         sound, small = (failure < reliability)[row], np.minimum(failure, reliability)
@@ -74,7 +74,7 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
 
         blame = error / np.maximum(small, TINY)[row]
         blame += missing(panels, f_total, f_error) + missing(panels, g_total, g_error)
-        bound = np.bincount(row, blame, rows) * np.maximum(small, TINY)
+        bound = panels.total(blame, rows) * np.maximum(small, TINY)
         found = np.array([failure, reliability, bound]) / g_total
         return np.column_stack([*found, f_total, g_total]), blame
 
@@ -83,11 +83,11 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
     return found
 
 
-def masses(side: Side, points: Array) -> tuple[Panels, Side]:
+def mesh_through(side: Side, points: Array) -> tuple[Panels, Side]:
     """A mesh with an edge at each of `points`, and the side in that mesh's unit."""
     unit = _unit(side[0], side[0])
     side = _rescale(side, unit)
-    return mesh(*places(side), np.clip(points / unit[:, None], -1e280, 1e280) + 0j), side
+    return mesh(*places(side), np.clip(points / unit[:, None], -1e280, 1e280).astype(complex)), side
 
 
 def measure_mass(panels: Panels, side: Side) -> tuple[Array, Array]:
@@ -97,9 +97,12 @@ def measure_mass(panels: Panels, side: Side) -> tuple[Array, Array]:
 
 
 def missing(panels: Panels, total: Array, error: Array) -> Array:
-    """Blame, shared by all panels, for a total that is further from 1 than their errors explain."""
-    unexplained = np.abs(total - 1) - 10 * np.bincount(panels.row, error, len(total))
-    return np.clip(unexplained, 0, 1)[panels.row] / np.bincount(panels.row)[panels.row]
+    """Blame for a total that is not yet known well, or is further from 1 than errors explain.
+
+    Probability that is missing could be anywhere, so all panels share the blame for it.
+    """
+    unexplained = np.clip(np.abs(total - 1) - 10 * panels.total(error, len(total)), 0, 1)
+    return error / 20 + unexplained[panels.row] / np.bincount(panels.row)[panels.row]
 
 
 def places(side: Side) -> tuple[Places, Places]:
@@ -116,10 +119,12 @@ def floor(side: Side) -> float:
 
 def _unit(one: Law, other: Law) -> Array:
     """A power of two between the two scales: dividing by it rounds nothing."""
-    return np.ldexp(0.5, (np.frexp(one.scale)[1] + np.frexp(other.scale)[1]) // 2)
+    return np.asarray(np.ldexp(0.5, (np.frexp(one.scale)[1] + np.frexp(other.scale)[1]) // 2))
 
 
 def _rescale(side: Side, unit: Array) -> Side:
+    if any((np.abs(law.loc / unit) > 1e300).any() for law in side):
+        raise ValueError("strength and stress must have locations within 1e300 times their scales")
     return [replace(law, loc=law.loc / unit, scale=law.scale / unit) for law in side]
 
 
@@ -168,32 +173,41 @@ def _density(law: Law, panels: Panels, distance: Array, log_stretch: Array) -> A
     if law.kind == "steps":
         middle = z[:, [_NODES // 2]]  # it must not round back across the anchor, into another step
         middle += 4 * np.spacing(np.abs(middle)) * np.sign(distance[:, :1] / scale)
-        return np.exp(logs + law.at(middle, row))
+        return np.asarray(np.exp(logs + law.at(middle, row)))
 
-    # Close to an end of the support, z is rounded and the density may be changing without limit.
-    # There it follows a power of the depth, which is known exactly; so measure that power.
-    clear = (
-        np.minimum(z[:, 0], z[:, -1]) - law.low[row],
-        law.high[row] - np.maximum(z[:, 0], z[:, -1]),
-    )
-    upper = (clear[1] < clear[0]).astype(np.intp)
+    # Find the panels that come within about 1e-4 of an end, unless that end is at zero.
+    inner, outer = np.minimum(z[:, 0], z[:, -1]), np.maximum(z[:, 0], z[:, -1])
+    above_low, below_high = inner - law.low[row], law.high[row] - outer
+    upper = (below_high < above_low).astype(np.intp)
     end = np.where(upper, law.high[row], law.low[row])
     least = np.maximum(4 * np.spacing(np.abs(end)), 1e-280)
-    if (close := np.flatnonzero(np.minimum(*clear) < 1e11 * least)).size:
-        upper, end, least = upper[close], end[close, None], least[close, None]
-        depth = gap(panels.anchor[close], law.ends[upper, row[close]])[:, None] + distance[close]
-        depth = np.abs(depth / scale[close])
-        inward = np.hstack([least, 1024 * least, np.maximum(depth, least)]) * (
-            1 - 2 * upper[:, None]
-        )
-        probes = end + inward
-        z[close], reached = probes[:, 2:], np.abs(probes - end)
-        power = np.diff(law.at(probes[:, :2], row[close])) / np.log(
-            reached[:, 1:2] / reached[:, :1]
-        )
-        logs[close] += np.nan_to_num(power * np.log(depth / reached[:, 2:]), posinf=0, neginf=0)
+    if (close := np.flatnonzero(np.minimum(above_low, below_high) < 1e11 * least)).size:
+        offset = gap(panels.anchor[close], law.ends[upper[close], row[close]])[:, None]
+        depth = np.abs(offset + distance[close])
+        step = (least * (1 - 2 * upper))[close, None]
+        z[close], change = _near_end(law, row[close], end[close, None], step, depth)
+        logs[close] += change
     logs += law.at(z, row)
-    return np.exp(logs, out=logs)
+    return np.asarray(np.exp(logs, out=logs))
+
+
+def _near_end(law: Law, row: Index, end: Array, step: Array, depth: Array) -> tuple[Array, Array]:
+    """Where to ask for the log density at `depth` inside an `end`, and what to add to the answer.
+
+    The place is rounded, and is kept at least one `step` inside, while the density may be changing
+    without limit. But it follows a power of the depth, which three probes measure. Any misfit of
+    the third is added as a ripple over the nodes, where the estimate of error will find it.
+    """
+    scale = np.abs(law.scale[row, None])
+    inside = np.copysign(np.maximum(depth / scale, np.abs(step)), step)
+    probes, z = end + step * [1, 64, 9.25], end + inside
+    rise = np.diff(law.at(probes, row))
+    run = np.diff(np.log(np.abs(probes - end)))
+    power = rise[:, :1] / run[:, :1]
+    misfit = np.minimum(np.abs(rise[:, 1:] - power * run[:, 1:]), 1)
+    change = power * (np.log(depth) - np.log(scale) - np.log(np.abs(z - end)))
+    change += misfit * step / inside * (-1) ** np.arange(_NODES)
+    return z, np.nan_to_num(change, posinf=0, neginf=0)
 
 
 def _lump(values: Array, error: Array, form: Array) -> tuple[Array, Array, Array]:

@@ -1,6 +1,7 @@
 """Pairs with a discrete side or a fixed number: a sum over its values of the other side's tails."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -10,7 +11,7 @@ from ssr._checks import Array
 from ssr.interference import _continuous
 from ssr.interference._continuous import TINY, missing
 from ssr.interference._laws import EXACT, Law, Side
-from ssr.interference._mesh import Index, Panels, Places, mesh, refine
+from ssr.interference._mesh import Index, Mask, Panels, Places, mesh, refine
 from ssr.interference._system import System
 
 
@@ -24,7 +25,9 @@ def _romberg(steps: list[int]) -> Array:
     for step in steps:
         trapezoid = step * (np.arange(33) % step == 0) * np.r_[0.5, np.ones(31), 0.5]
         lagrange = Polynomial.fromroots([other**2 for other in steps if other != step])
-        weights[: len(steps)] += np.outer(lagrange.coef / lagrange(step**2), trapezoid)
+        weights[: len(steps)] += np.outer(lagrange.coef.astype(float), trapezoid) / lagrange(
+            step**2
+        )
     return weights
 
 
@@ -70,12 +73,12 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
             return sums, np.abs(errors), most.T
 
         def judge(panels: Panels, sums: Array, errors: Array, most: Array) -> tuple[Array, Array]:
-            row, found = panels.row, np.array([np.bincount(panels.row, s, rows) for s in sums.T])
+            row, found = panels.row, np.array([panels.total(s, rows) for s in sums.T])
             small = np.maximum(found[:2].min(axis=0), TINY)
             smaller = np.arange(len(row)), found[:2].argmin(axis=0)[row]
             blame = (errors[smaller] + errors[:, 3] * (most[smaller] + small[row])) / small[row]
             blame += missing(panels, found[3], errors[:, 3])
-            found[2] += small * np.bincount(row, blame, rows)
+            found[2] += small * panels.total(blame, rows)
             return found.T, blame
 
         near = [places.real - law.loc[:, None] for places in _continuous.places(other)]
@@ -91,14 +94,18 @@ def _tails(side: Side, row: Index, x: Array) -> Array:
         family, z = getattr(stats, law.family), (x - law.loc[row]) / law.scale[row]
         shapes = [values[row] for values in law.shapes]
         tails = [family.cdf(z, *shapes), family.sf(z, *shapes)]
-        rounding = np.nan_to_num(1e-16 * np.abs(z) * np.exp(law.at(z[:, None], row)[:, 0]))
+        moment = np.nan_to_num(np.abs(z) * np.exp(law.at(z[:, None], row)[:, 0]))
+        rounding = 1e-16 * moment * (z > law.low[row])  # what rounding z does to the tails
         return np.array([*np.where(law.scale[row] > 0, tails, tails[::-1]), rounding, none + 1])
     if law.kind == "atoms":
         count = _count(law.loc[row], x, np.searchsorted(law.breaks, x - law.loc[row], "right"), law)
         below, above = np.append(0, law.weight).cumsum(), np.append(law.weight, 0)[::-1].cumsum()
         return np.array([below[count], above[::-1][count], none, none + 1])
+    return _accumulated_tails(side, row, x)
 
-    # Lay out each row's points in order, and find the mass in each slot between them.
+
+def _accumulated_tails(side: Side, row: Index, x: Array) -> Array:
+    """Lay out each row's points in order, find the mass in each slot between them, and add up."""
     present, row = np.unique(row, return_inverse=True)
     side, order = [law.take(present) for law in side], np.lexsort((x, row))
     law, column = side[0], np.empty_like(row)
@@ -117,7 +124,7 @@ def _tails(side: Side, row: Index, x: Array) -> Array:
 
     def judge(panels: Panels, mass: Array, error: Array) -> tuple[Array, Array]:
         cell = panels.row * slots + panels.slot
-        table = np.array([np.bincount(cell, v, rows * slots) for v in (mass, error)])
+        table = np.array([np.bincount(cell, v, rows * slots) for v in (mass, error)], float)
         table = table.reshape(2, rows, slots)
         total = table[0].sum(axis=1) + TINY
         table /= total[:, None]
@@ -128,7 +135,7 @@ def _tails(side: Side, row: Index, x: Array) -> Array:
         weight[:, 1:] += 1 / np.maximum(above, TINY)
         lost = missing(panels, total, error)
         bound = below_error * above + above_error * below
-        bound += np.bincount(panels.row, lost, rows)[:, None] * np.minimum(below, above)
+        bound += panels.total(lost, rows)[:, None] * np.minimum(below, above)
         found = np.broadcast_arrays(below, above, bound + _continuous.floor(side), total[:, None])
         return np.stack(found, axis=2), error / total[panels.row] * weight.ravel()[cell] + lost
 
@@ -136,16 +143,16 @@ def _tails(side: Side, row: Index, x: Array) -> Array:
         counts = _count(law.loc[:, None], points, np.floor(points - law.loc[:, None]) + 1, law)
         found = refine(_lattice_mesh(law, points=counts), measure_lattice, judge, whole=True)
     else:
-        panels, side = _continuous.masses(side, points)
+        panels, side = _continuous.mesh_through(side, points)
         found = refine(panels, partial(_continuous.measure_mass, side=side), judge)
     return found[row, column].T
 
 
-def _count(loc: Array, x: Array, guess: Array, law: Law) -> Array:
+def _count(loc: Array, x: Array, guess: Any, law: Law) -> Any:
     """The index of the first value above `x`, where a tie is one between rounded numbers."""
     padded = np.concatenate([[-np.inf], law.breaks, [np.inf]])
     last, next_ = (padded[guess], padded[guess + 1]) if law.kind == "atoms" else (guess - 1, guess)
-    return np.asarray(guess + (loc + next_ <= x) - (loc + last > x))
+    return guess + (loc + next_ <= x) - (loc + last > x)
 
 
 def _mass(law: Law, k: Array, row: Index) -> Array:
@@ -156,17 +163,17 @@ def _lattice_mesh(law: Law, *near: Array, points: Array | None = None) -> Panels
     """Panels of the whole numbers from each `start` up to, but without, its `stop`."""
 
     def whole(k: Array) -> Places:
-        return np.clip(np.ceil(k), -1e280, 1e280) + 0j
+        return np.clip(np.ceil(k), -1e280, 1e280).astype(complex)
 
     hints = np.concatenate([law.landmarks(), *near], axis=1)
     hints = np.clip(hints, law.low[:, None], law.high[:, None] + 1)
     anchors = whole(law.corners()[:, :1])
     top = np.where(np.isfinite(law.high), law.high + 1, anchors[:, 0].real + 1)[:, None]
     hints = whole(np.concatenate([hints, law.corners(), top], axis=1))
-    return mesh(anchors, hints, None if points is None else whole(points))
+    return mesh(anchors, hints, None if points is None else whole(points), whole=True)
 
 
-def _lattice_rule(panels: Panels, law: Law) -> tuple[Array, Array, Array]:
+def _lattice_rule(panels: Panels, law: Law) -> tuple[Array, Mask, Array]:
     """Up to 64 values of each panel, which of them are used, and weights for its sum and error.
 
     The first 33 are evenly spaced, and the rest are what they leave over at the end. So a panel

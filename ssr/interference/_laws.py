@@ -130,7 +130,7 @@ def read(name: str, value: Any) -> Side:
 
 def _family(dist: Any) -> str:
     """The name of a distribution that is scipy's own, and not a user's of the same name."""
-    listed = getattr(stats, str(dist.name), None)
+    listed: Any = getattr(stats, str(dist.name), None)
     same = type(listed) is type(dist) and (dist.a, dist.b) == (listed.a, listed.b)
     return dist.name if same else ""
 
@@ -147,6 +147,11 @@ def _classic(name: str, dist: Any, shapes: Any, loc: Any, scale: Any) -> Law:
     numbers = (np.isfinite(values) if family in EXACT else ~np.isnan(values) for values in shapes)
     if not (all(map(np.all, numbers)) and np.all(dist._argcheck(*shapes))):
         raise ValueError(f"{name} has invalid shape parameters ({dist.shapes}) for {dist.name}")
+    if family == "pearson3" and np.all(np.abs(shapes[0]) > 0.01):  # scipy hides its end point
+        half = shapes[0] / 2
+        return replace(
+            _classic(name, stats.gamma, [half**-2], loc - scale / half, 1), scale=scale * half
+        )
     low, high = (np.asarray(end, dtype=float) for end in dist._get_support(*shapes))
     base = stats.rv_discrete if isinstance(dist, stats.rv_discrete) else stats.rv_continuous
 
@@ -221,11 +226,20 @@ def _poisson(k: Array, mean: Array) -> Array:
     return np.where(mean > 0, np.exp(_gamma(mean, k + 1)), k == 0)
 
 
-# scipy's formulas for these lose digits when the shape or the mean is large.
+def _skew_t(z: Array, a: Array, b: Array) -> Array:
+    angle = 2 * np.arcsinh(z / np.sqrt(a + b))
+    logs = (a + 0.5) * special.log_expit(angle) + (b + 0.5) * special.log_expit(-angle)
+    return np.asarray(logs - special.betaln(a, b) - np.log((a + b) / 16) / 2)
+
+
+# scipy's formulas for these lose digits, in a tail or when the distribution is wide.
 _STEADIER: dict[str, Callable[..., Array]] = {
     "gamma": _gamma,
     "erlang": _gamma,
     "chi2": lambda z, df: _gamma(z / 2, df / 2) - np.log(2),
+    "cosine": lambda z: np.log(np.cos(z / 2) ** 2 / np.pi),
+    "rdist": lambda z, c: (c / 2 - 1) * np.log((1 - z) * (1 + z)) - special.betaln(0.5, c / 2),
+    "jf_skew_t": _skew_t,
     "poisson": _poisson,
     "geom": lambda k, p: np.exp(stats.geom._logpmf(k, p)),
 }

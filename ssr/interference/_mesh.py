@@ -16,6 +16,7 @@ from ssr._checks import Array
 
 Places = NDArray[np.complex128]
 Index = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 _TOLERANCE = 2e-10
 _FARTHEST = 1e280
@@ -68,10 +69,14 @@ class Panels(NamedTuple):
         start, stop = np.abs(self.start), np.abs(self.stop)
         return np.minimum(start, stop), np.maximum(start, stop)
 
-    def within(self, low: Places, high: Places) -> NDArray[np.bool_]:
+    def within(self, low: Places, high: Places) -> Mask:
         """Which panels lie between two anchors of their row."""
         above = self.stop > gap(low[self.row], self.anchor)
         return above & (self.start < gap(high[self.row], self.anchor))
+
+    def total(self, values: Any, rows: int) -> Array:
+        """Sums of `values` over each row."""
+        return np.asarray(np.bincount(self.row, values, rows), dtype=float)
 
     def around(self, values: Array) -> tuple[Array, Array]:
         """Sums of `values` over the earlier and over the later panels of each panel's row."""
@@ -82,16 +87,20 @@ class Panels(NamedTuple):
         return before[self.row, column - 1], after[self.row, -2 - column]
 
 
-def mesh(anchors: Places, hints: Places, points: Places | None = None) -> Panels:
+def mesh(
+    anchors: Places, hints: Places, points: Places | None = None, *, whole: bool = False
+) -> Panels:
     """Panels over the whole line with an edge at each place given. Arguments are (rows, places)."""
     anchors = np.sort(anchors, axis=1)
     first, last = anchors[:, :1], anchors[:, -1:]
     middles = shift(anchors[:, :-1], gap(anchors[:, 1:], anchors[:, :-1]) / 2)
     points = anchors[:, :0] if points is None else points
-    # No panel may run from an anchor all the way to infinity.
+    # The panels that run to infinity must start well away from their anchors.
     least, most = hints.min(axis=1, keepdims=True), hints.max(axis=1, keepdims=True)
     span = gap(np.maximum(most, last), np.minimum(least, first))
-    guards = shift(first, -span * (least >= first)), shift(last, span * (most <= last))
+    span[span == 0] = 1
+    left, right = gap(first, least) < span / 1e8, gap(most, last) < span / 1e8
+    guards = shift(first, -span * left), shift(last, span * right)
     infinite = np.broadcast_to([-np.inf, np.inf], (len(anchors), 2))
     edges = np.concatenate([middles, points, anchors, hints, *guards, infinite], axis=1)
     order = np.argsort(edges, axis=1)
@@ -104,12 +113,22 @@ def mesh(anchors: Places, hints: Places, points: Places | None = None) -> Panels
     keep = start < stop
     row = keep.nonzero()[0]
     panels = Panels(row, anchor[keep], start[keep], stop[keep], slot[keep], np.full(len(row), 4.0))
+    return _tame(panels, whole)
+
+
+def _tame(panels: Panels, whole: bool) -> Panels:
+    """Split panels so long that their nodes would overflow, or pass over what is at the anchor."""
     while True:
         near, far = panels.reach()
-        vast = (far > 1e100 * near) & (near > 0) & (far < np.inf)
-        if not vast.any():
+        across = np.where(panels.start == 0, np.roll(far, 1), np.roll(far, -1))
+        lopsided = (near == 0) & (far > 1e8 * across)  # against its neighbour across the anchor
+        split = lopsided | (near > 0) & (far > 1e100 * near) & (far < np.inf)
+        if not split.any():
             return panels
-        panels = _split(panels, np.arange(len(vast)), vast, _middle(panels))[0]
+        middle = np.where(
+            lopsided, np.copysign(1e4 * across, panels.stop + panels.start), _middle(panels, whole)
+        )
+        panels = _split(panels, np.arange(len(split)), split, middle)[0]
 
 
 def refine(
@@ -136,10 +155,10 @@ def refine(
     data = measured(panels)
     result, blame = judge(panels, *data)
     rows = len(result)
-    size = np.bincount(panels.row, minlength=rows)
+    size = np.bincount(panels.row)
     limit, best, size_at_best = 3000 + 16 * size, np.full(rows, np.inf), size
     for _ in range(200):
-        error = np.bincount(panels.row, blame, rows)
+        error = panels.total(blame, rows)
         if not (error > _TOLERANCE).any():
             break
         size = np.bincount(panels.row, minlength=rows)
@@ -150,7 +169,7 @@ def refine(
         middle = _middle(panels, whole)
         split = going[panels.row] & (blame * size[panels.row] > _TOLERANCE)
         split &= (panels.start < middle) & (middle < panels.stop)
-        going = np.bincount(panels.row, split, rows) > 0
+        going = panels.total(split, rows) > 0
         if not going.any():
             break
         panels, parent = _split(panels, np.flatnonzero(going[panels.row]), split, middle)
@@ -164,14 +183,14 @@ def refine(
 
 def _middle(panels: Panels, whole: bool = False) -> Array:
     near, far = panels.reach()
-    middle = np.where(far < np.inf, np.sqrt(near) * np.sqrt(far), near * panels.stride)
-    middle = np.where(near > 0, middle, np.maximum(far / panels.stride, 1 / _FARTHEST))
-    return np.where(panels.stop > 0, 1, -1) * np.minimum(
-        np.ceil(middle) if whole else middle, _FARTHEST
-    )
+    outward = np.minimum(near * panels.stride, _FARTHEST)
+    inward = np.maximum(far / panels.stride, 1 / _FARTHEST)
+    middle = np.select([near == 0, far == np.inf], [inward, outward], np.sqrt(near) * np.sqrt(far))
+    middle = np.ceil(middle) if whole else middle
+    return np.where(panels.stop > 0, middle, -middle)
 
 
-def _split(panels: Panels, kept: Index, split: Any, middle: Array) -> tuple[Panels, Index]:
+def _split(panels: Panels, kept: Index, split: Mask, middle: Array) -> tuple[Panels, Index]:
     """The `kept` panels, with those to be `split` cut at `middle`, and the parent of each."""
     parent = np.repeat(kept, 1 + split[kept])
     children = panels.take(parent)

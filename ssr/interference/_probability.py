@@ -24,7 +24,53 @@ class AccuracyWarning(RuntimeWarning):
 def reliability(
     strength: Any, stress: Any, *, components: ArrayLike = 1, required: ArrayLike | None = None
 ) -> Array:
-    """DOC1"""
+    """The probability that strength exceeds stress: R = P(X > Y). A tie is a failure.
+
+    The method, its accuracy and its limits are described under :mod:`ssr.interference`.
+
+    Parameters
+    ----------
+    strength, stress : distribution or array_like
+        [X, Y] Independent of each other. Each is a frozen ``scipy.stats`` distribution, continuous
+        or discrete; one of scipy's newer random variables, such as ``Normal``, ``Mixture`` or a
+        ``truncate``; or a fixed number. Arrays of parameters, or of fixed numbers, broadcast.
+        They are not samples: for those, see :func:`ssr.estimate`.
+    components : array_like of int
+        [k] How many components meet one and the same stress, at most 1e9. Each has its own
+        strength, drawn independently from `strength`. A failure does not raise the others' load.
+    required : array_like of int
+        [s] How many of them must hold: all for a series system, 1 for a parallel one. It must be
+        given whenever there is more than one component.
+
+    Returns
+    -------
+    float or ndarray
+        Near 1, a float cannot show the chance of failure: ask :func:`failure_probability`.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the relative error may be above 1e-9.
+
+    Raises
+    ------
+    ValueError
+        If a side is not a distribution or numbers, or has invalid parameters.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> strength, stress = stats.weibull_min(8, scale=400), stats.gumbel_r(200, 20)
+    >>> print(f"{reliability(strength, stress):.6f}")
+    0.990212
+    >>> reliability(strength, [200, 300]).round(4)
+    array([0.9961, 0.9047])
+
+    Four components in series, with one to spare, and in parallel:
+
+    >>> reliability(strength, stress, components=4, required=[4, 3, 1]).round(5)
+    array([0.96316, 0.99797, 0.99996])
+    """
     _, holds, error, _ = _solve(strength, stress, components, required)
     _warn("reliability", holds, error)
     return holds[()]
@@ -33,7 +79,18 @@ def reliability(
 def failure_probability(
     strength: Any, stress: Any, *, components: ArrayLike = 1, required: ArrayLike | None = None
 ) -> Array:
-    """DOC2"""
+    """The probability P(X <= Y) of failure, with its digits kept however small it is.
+
+    The arguments, warnings and errors are those of :func:`reliability`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> print(f"{failure_probability(stats.weibull_min(12, scale=900), stats.norm(100, 3)):.8e}")
+    3.75531894e-12
+    >>> print(f"{failure_probability(stats.Normal(mu=200, sigma=4), stats.norm(100, 3)):.8e}")
+    2.75362412e-89
+    """
     fails, _, error, _ = _solve(strength, stress, components, required)
     _warn("failure probability", fails, error)
     return fails[()]
@@ -42,7 +99,21 @@ def failure_probability(
 def reliability_index(
     strength: Any, stress: Any, *, components: ArrayLike = 1, required: ArrayLike | None = None
 ) -> Array:
-    """DOC3"""
+    """The reliability on the scale of a standard normal variable: beta, where R = Phi(beta).
+
+    For normal strength and stress it is the mean of their difference over its standard deviation.
+    For any others it comes from the probability itself, not from a first-order approximation. It
+    is negative when failure is the likelier outcome, and infinite when the outcome is certain.
+
+    The arguments, warnings and errors are those of :func:`reliability`. Unless the pair has a
+    closed form, an index beyond 36 in size is also given as infinite, with a warning.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> reliability_index(stats.norm([115, 55, 600], 4), stats.norm(100, 3))
+    array([  3.,  -9., 100.])
+    """
     fails, holds, error, index = _solve(strength, stress, components, required)
     _warn("probability behind the index", np.minimum(fails, holds), error)
     if (beyond := np.isnan(index)).any():
@@ -71,16 +142,15 @@ def _solve(
             # Once it has freed a large block, glibc keeps memory between batches: twice as fast.
             np.empty(3_000_000)
         for rows in (left[start : start + size] for start in range(0, len(left), size)):
-            batch = [[law.take(rows) for law in side] for side in (x, y)]
-            fails, holds, error, *totals = method(*batch, system.take(rows)).T
+            some_x, some_y = ([law.take(rows) for law in side] for side in (x, y))
+            fails, holds, error, *totals = method(some_x, some_y, system.take(rows)).T
             for name, total in zip(sides, totals, strict=True):
-                wanted = "1 (a narrow peak may have been missed)"
-                _checks.require(f"{name}'s total probability", total, abs(total - 1) < 0.01, wanted)
+                _check_total(name, total)
             sound, small = fails < holds, np.clip(np.minimum(fails, holds), 0, 0.5)
             found[:2, rows] = np.where(sound, [small, 1 - small], [1 - small, small])
             found[2:, rows] = error, np.where(sound, -1, 1) * special.ndtri(small)
             if (faint := small < _continuous.TINY).any():
-                found[3, rows[faint & _overlap(*batch)]] = np.nan
+                found[3, rows[faint & _overlap(some_x, some_y)]] = np.nan
     return tuple(values.reshape(shape) for values in found)
 
 
@@ -101,6 +171,14 @@ def _system(
     )
     _checks.require("required", least, least <= size, "at most components")
     return size.shape, System(least.ravel(), (size - least + 1).ravel())
+
+
+def _check_total(name: str, total: Array) -> None:
+    if (wrong := total[~(np.abs(total - 1) < 0.01)]).size:
+        raise ValueError(
+            f"{name} has a total probability of {wrong[0]:.3g}, as far as can be found: its "
+            "density does not integrate to 1 over its support, or is too narrow or extreme"
+        )
 
 
 def _overlap(*sides: Side) -> Array:
@@ -138,14 +216,14 @@ def _closed_form(x: Law, y: Law) -> Array:
 
 
 def _warn(what: str, value: Array, error: Array) -> None:
-    relative = error / np.maximum(value, _continuous.TINY)
-    if (doubtful := ~(relative <= _PROMISE)).any():
+    excess = error / (_PROMISE * value + _continuous.TINY)
+    if (doubtful := ~(excess <= 1)).any():
         where = f" at {doubtful.sum():,} of {doubtful.size:,} places" if doubtful.ndim else ""
-        worst = np.argmax(relative)
+        worst = np.argmax(excess)
         warnings.warn(
             f"the {what} may be inaccurate{where}: {value.flat[worst]:.6g} could be out by "
-            f"{error.flat[worst]:.1g}. A density is too rough, or has too few correct digits, "
-            "where strength and stress meet",
+            f"{min(error.flat[worst], 1):.1g}. A density is too rough, or has too few "
+            "correct digits, where strength and stress meet",
             AccuracyWarning,
             stacklevel=3,
         )
