@@ -39,7 +39,7 @@ def test_linex_at_its_limits_ignores_values_of_no_weight():
     posterior = Posterior([-1e300, 2, 4, 1e300], [0, 1, 1, 0])
     assert posterior.linex([-1e308, -5e-324, 0, 5e-324, 1e308]) == pytest.approx([4, 3, 3, 3, 2])
     assert posterior.variance == 1
-    assert posterior.credible_interval(1 - 1e-15) == (2, 4)
+    assert posterior.credible_interval(1 - 1e-9) == (2, 4)
 
 
 def test_a_batch_equals_its_members():
@@ -85,6 +85,9 @@ def test_quadrature_of_a_normal_sum(slopes):
     posterior = independent_posterior(lambda a, b: slopes[0] * a + slopes[1] * b, normal, normal)
     assert [posterior.mean, posterior.variance] == pytest.approx([0, 25], abs=1e-9)
     assert posterior.credible_interval(0.95).high == pytest.approx(5 * normal.ppf(0.975))
+    assert posterior.credible_interval(1 - 1e-9) == pytest.approx(
+        5 * np.array(normal.interval(1 - 1e-9))
+    )
     # An asymmetry of 4 draws its answer from twenty standard deviations out.
     asymmetry = np.array([-4, 1e-3, 0.5, 4])
     assert posterior.linex(asymmetry) == pytest.approx(-12.5 * asymmetry)
@@ -140,6 +143,11 @@ def test_quadrature_refuses_what_it_cannot_do():
         (lambda: Posterior([0.5, np.nan]), "values has a missing value"),
         (lambda: Posterior([0.5, 2], bounds=(0, 1)), "values must be within the bounds"),
         (lambda: Posterior([0.5], bounds=1), "bounds must be a pair"),
+        (lambda: Posterior([0.5], bounds=(0, None)), "bounds must be a pair of numbers"),
+        (lambda: Posterior([-1e200, 1e200]), "values must be at most 1e150"),
+        (lambda: independent_posterior(np.add, stats.cauchy(), stats.norm()), "at most 1e150"),
+        (lambda: independent_posterior(np.add, stats.norm(), 3), "second must be a distribution"),
+        (lambda: Posterior([1, 2]).credible_interval(1 - 1e-16), "level must be at least 1e-9"),
         (lambda: Posterior([1, 2], [1, -1]), "weights must be zero or positive"),
         (lambda: Posterior([1, 2], [0, 0]), "weights must be positive somewhere"),
         (lambda: Posterior([1, 2], [1, 1, 1]), "do not broadcast"),

@@ -1,6 +1,7 @@
 """The posterior distribution of one quantity, and the estimates that are read from it."""
 
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,7 @@ class Posterior:
     ----------
     values : array_like
         Draws from a sampler, or the nodes of a quadrature, along the **last axis**. Any other
-        axes hold separate posteriors, and give every result its shape.
+        axes hold separate posteriors, and give every result its shape. At most 1e150 in size.
     weights : array_like, optional
         Equal by default. They broadcast against `values`, and need not sum to 1.
     bounds : (float, float)
@@ -42,12 +43,15 @@ class Posterior:
         points = _checks.real("values", values)
         if not points.ndim or not points.shape[-1]:
             raise ValueError(f"values must have a last axis that is not empty, got {points.shape}")
-        if np.shape(bounds) != (2,):
-            raise ValueError(f"bounds must be a pair (low, high), got {bounds!r}")
+        if np.shape(bounds) != (2,) or not all(isinstance(end, Real) for end in bounds):
+            raise ValueError(f"bounds must be a pair of numbers (low, high), got {bounds!r}")
         inside = (points >= bounds[0]) & (points <= bounds[1])
         _checks.require("values", points, inside, f"within the bounds {bounds}")
         shares = _checks.nonnegative("weights", 1.0 if weights is None else weights)
         points = _checks.broadcast(values=points, weights=shares)[0]
+        if np.abs(points).max(initial=0) > 1e150:  # a square would overflow
+            moderate = (np.abs(points) <= 1e150) | (shares == 0)
+            _checks.require("values", points, moderate, "at most 1e150 in size")
         shares = shares * np.ones(points.shape[-1])
         heaviest = shares.max(axis=-1, keepdims=True)
         _checks.require("weights", heaviest, heaviest > 0, "positive somewhere in each posterior")
@@ -102,7 +106,8 @@ class Posterior:
     ) -> Interval:
         """The equal-tailed interval that holds the quantity with posterior probability `level`.
 
-        ``alternative="greater"`` gives a lower bound alone, and ``"less"`` an upper one.
+        ``alternative="greater"`` gives a lower bound alone, and ``"less"`` an upper one. `level`
+        is at least 1e-9 away from 0 and from 1.
 
         Examples
         --------
@@ -111,6 +116,8 @@ class Posterior:
         0.05 to 0.95
         """
         below, above = tails(level, alternative, "level")
+        if not 1e-9 <= level <= 1 - 1e-9:
+            raise ValueError(f"level must be at least 1e-9 away from 0 and from 1, got {level}")
         low = self._quantile(below) if below else np.full(self.mean.shape, self.bounds[0], float)
         high = self._quantile(1 - above) if above else np.full(low.shape, self.bounds[1], float)
         return Interval(low[()], high[()])

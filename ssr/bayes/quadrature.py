@@ -69,6 +69,9 @@ def independent_posterior(
     >>> print(f"{posterior.mean:.6f} {posterior.credible_interval(0.95).low:.6f}")
     0.790394 0.618766
     """
+    for name, marginal in (("first", first), ("second", second)):
+        if not (hasattr(marginal, "ppf") and hasattr(marginal, "isf")):
+            raise ValueError(f"{name} must be a distribution with ppf and isf, got {marginal!r}")
     return _Quadrature(function, first, second, bounds)
 
 
@@ -155,9 +158,10 @@ class _Quadrature(Posterior):
 
         target = np.full(self._batch, special.ndtri(probability))
         side = 1 if probability < 0.5 else -1  # work with the smaller tail
+        span = max(7, np.ceil(5 + abs(special.ndtri(probability))))  # a far tail lies far across
 
         def limit(step: float) -> Array:
-            across = self._leading(np.arange(-7, 7 + step / 2, step))
+            across = self._leading(np.arange(-span, span + step / 2, step))
             weights = special.softmax(-(across**2) / 2)
 
             def excess(start: Array) -> Array:
