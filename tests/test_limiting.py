@@ -24,8 +24,8 @@ def alternating_sum(theta, mean, m, n):
 
 
 def both(theta, mean, m, n):
-    call = {"strength_count": m, "stress_count": n}
-    return [f(theta, mean, **call) for f in (limiting.reliability, limiting.failure_probability)]
+    call = {"stress_mean": mean, "strength_count": m, "stress_count": n}
+    return [f(theta, **call) for f in (limiting.reliability, limiting.failure_probability)]
 
 
 def close(expected, rel=1e-11):
@@ -77,7 +77,7 @@ def test_ten_thousand_huge_stresses_against_the_continuous_limit(theta):
 def test_a_large_stress_is_nearly_exponential():
     # Of n + 1 like exponentials, each is the greatest equally often.
     n = np.array([1, 2, 100, 10**6, 10**15])
-    assert limiting.reliability(1e30, 1e30, stress_count=n) == close(1 / (n + 1))
+    assert limiting.reliability(1e30, stress_mean=1e30, stress_count=n) == close(1 / (n + 1))
 
 
 def test_extremes_broadcast_and_stay_in_order():
@@ -94,9 +94,9 @@ def test_extremes_broadcast_and_stay_in_order():
 
 def test_a_long_array_equals_its_elements():
     theta = np.geomspace(1, 1e3, 5000)
-    each = [limiting.reliability(t, 30, stress_count=3) for t in theta[::499]]
-    assert limiting.reliability(theta, 30, stress_count=3)[::499] == close(each)
-    assert limiting.reliability([], 1).shape == (0,)
+    each = [limiting.reliability(t, stress_mean=30, stress_count=3) for t in theta[::499]]
+    assert limiting.reliability(theta, stress_mean=30, stress_count=3)[::499] == close(each)
+    assert limiting.reliability([], stress_mean=1).shape == (0,)
 
 
 def test_distributions_against_simulation():
@@ -104,7 +104,7 @@ def test_distributions_against_simulation():
     least = rng.exponential(24, (100_000, 3)).min(axis=1)
     greatest = rng.geometric(0.2, (100_000, 10)).max(axis=1) - 1
     strength = limiting.minimum_strength(24, strength_count=3)
-    stress = limiting.maximum_stress(4, stress_count=10)
+    stress = limiting.maximum_stress(stress_mean=4, stress_count=10)
     x = np.arange(-1, 40, 0.5)
     assert strength.cdf(x) == pytest.approx((least[:, None] <= x).mean(axis=0), abs=0.007)
     assert stress.cdf(x) == pytest.approx((greatest[:, None] <= x).mean(axis=0), abs=0.007)
@@ -114,7 +114,7 @@ def test_distributions_against_simulation():
 
 @given(scales(-12, 12), st.integers(1, 10_000), scales(-30, -0.01), st.booleans())
 def test_greatest_stress_against_mpmath(mean, n, tail, upper):
-    stress = limiting.maximum_stress(mean, stress_count=n)
+    stress = limiting.maximum_stress(stress_mean=mean, stress_count=n)
     v = stress.isf(tail) if upper else stress.ppf(tail)
     with mp.workdps(120):
         q = mp.mpf(mean) / (1 + mp.mpf(mean))
@@ -135,8 +135,27 @@ def test_moments_of_the_greatest_stress(mean, n):
         terms = [(-((-1) ** k) * mp.binomial(n, k), q**k) for k in range(1, n + 1)]
         first = sum(sign * r / (1 - r) for sign, r in terms)
         second = sum(sign * r * (1 + r) / (1 - r) ** 2 for sign, r in terms)
-        expected = [float(first), float(second - first**2)]
-    assert list(limiting.maximum_stress(mean, stress_count=n).stats()) == close(expected)
+        third, fourth = (
+            sum(
+                sign * mp.diff(lambda t, r=r: (1 - r) / (1 - r * mp.exp(t)), 0, k)
+                for sign, r in terms
+            )
+            for k in (3, 4)
+        )
+        variance = second - first**2
+        skew = (third - 3 * first * variance - first**3) / variance**1.5
+        peak = (fourth - 4 * first * third + 6 * first**2 * second - 3 * first**4) / variance**2
+        expected = [float(x) for x in (first, variance, skew, peak - 3)]
+    stress = limiting.maximum_stress(stress_mean=mean, stress_count=n)
+    assert list(stress.stats("mvsk")) == close(expected)
+
+
+def test_the_papers_q_cannot_pass_for_the_mean_stress():
+    for function in (limiting.reliability, limiting.failure_probability):
+        with pytest.raises(TypeError, match="positional"):
+            function(24, 0.8)
+    with pytest.raises(TypeError, match="positional"):
+        limiting.maximum_stress(0.8)
 
 
 @pytest.mark.parametrize(
@@ -157,7 +176,9 @@ def test_bad_input(change, message):
 
 
 def test_bad_input_to_the_distributions():
-    with pytest.raises(ValueError, match="stress_mean must be at most 1e12"):
-        limiting.maximum_stress(1e13)
+    with pytest.raises(ValueError, match="stress_mean must be from 1e-100 to 1e12"):
+        limiting.maximum_stress(stress_mean=1e13)
     with pytest.raises(ValueError, match="strength_count must be a whole number"):
         limiting.minimum_strength(1, strength_count=2.5)
+    with pytest.raises(ValueError, match="strength_mean must be at least"):
+        limiting.minimum_strength(1e-320, strength_count=10**15)

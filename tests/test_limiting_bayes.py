@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, special, stats
 
 from ssr.models import limiting
+from ssr.models.limiting import Prior
 
 MINIMA, MAXIMA = [4, 31, 12, 58, 9], [2, 5, 2, 1]
-PRIORS = {"strength_prior": (3, 48), "stress_prior": (3, 2)}
+PRIORS = {"strength_prior": Prior(shape=3, scale=48), "stress_prior": (3, 2)}
 
 
 def scales(low, high):
@@ -20,7 +21,9 @@ def test_strength_posterior_is_prior_times_likelihood():
     joint = stats.invgamma.pdf(theta, 3, scale=48)
     joint *= stats.expon.pdf(np.c_[MINIMA], scale=theta / 3).prod(axis=0)
     ratio = (
-        limiting.strength_posterior(MINIMA, strength_prior=(3, 48), strength_count=3).pdf(theta)
+        limiting.strength_posterior(
+            MINIMA, strength_prior=Prior(shape=3, scale=48), strength_count=3
+        ).pdf(theta)
         / joint
     )
     assert ratio == pytest.approx(ratio[0], rel=1e-12)
@@ -80,7 +83,12 @@ def test_estimates_and_limits_against_plain_integrals(m, n):
     weights /= weights.sum()
 
     def expect(f):
-        inner = f(limiting.reliability(grid, q / p, **counts)) * theta.pdf(grid) * grid @ weights
+        inner = (
+            f(limiting.reliability(grid, stress_mean=q / p, **counts))
+            * theta.pdf(grid)
+            * grid
+            @ weights
+        )
         return integrate.trapezoid(inner, np.log(grid[:, 0]))
 
     assert belief.mean == pytest.approx(expect(lambda r: r), rel=1e-10)
@@ -92,7 +100,7 @@ def test_estimates_and_limits_against_plain_integrals(m, n):
     def chance_below(limit):
         def needed(mean):
             def gap(t):
-                return limiting.reliability(np.exp(t), mean, **counts) - limit
+                return limiting.reliability(np.exp(t), stress_mean=mean, **counts) - limit
 
             return np.exp(optimize.brentq(gap, -9, 30)) if gap(-9) < 0 else 0
 
@@ -107,12 +115,14 @@ def test_estimates_and_limits_against_plain_integrals(m, n):
 def test_much_data_leads_to_the_truth(stress_mean, margin, m, n):
     rng, theta = np.random.default_rng(1), m * margin * max(stress_mean, 1)
     minima = limiting.minimum_strength(theta, strength_count=m).rvs(500, random_state=rng)
-    maxima = limiting.maximum_stress(stress_mean, stress_count=n).rvs(500, random_state=rng)
+    maxima = limiting.maximum_stress(stress_mean=stress_mean, stress_count=n).rvs(
+        500, random_state=rng
+    )
     counts = {"strength_count": m, "stress_count": n}
-    vague = {"strength_prior": (1e-3, 1e-3), "stress_prior": (0.5, 0.5)}
+    vague = {"strength_prior": Prior(shape=0, scale=0), "stress_prior": (0.5, 0.5)}
     belief = limiting.posterior(minima, maxima, **vague, **counts)
     low, high = belief.credible_interval(0.9999)
-    assert low <= limiting.reliability(theta, stress_mean, **counts) <= high
+    assert low <= limiting.reliability(theta, stress_mean=stress_mean, **counts) <= high
     assert low <= belief.linex(1) <= belief.mean
 
 
@@ -126,8 +136,13 @@ def test_much_data_leads_to_the_truth(stress_mean, margin, m, n):
         ({"stress": [1.5]}, "stress must be a whole number"),
         ({"stress": [-1]}, "stress must be at least 0"),
         ({"stress": np.arange(100_001)}, "stress must hold at most 100,000 different"),
-        ({"strength_prior": (0, 1)}, "strength_prior must be positive"),
-        ({"strength_prior": 3}, "strength_prior must be a pair"),
+        ({"strength_prior": (48, 3)}, "strength_prior must be a Prior"),
+        ({"strength_prior": Prior(shape=-1, scale=1)}, "shape must be zero or positive"),
+        ({"strength_prior": Prior(shape=1e10, scale=1)}, "shape must be at most 1e9"),
+        ({"strength_prior": Prior(shape=1, scale=[1, 2])}, "scale must be a single number"),
+        ({"strength": [0], "strength_prior": Prior(shape=0, scale=0)}, "must be positive"),
+        ({"stress_prior": Prior(shape=3, scale=2)}, "stress_prior must be the pair"),
+        ({"stress_prior": (0, 1)}, "stress_prior must be from"),
         ({"stress_prior": (1, 1e10)}, "stress_prior must be from"),
         ({"stress_count": [1, 2]}, "stress_count must be a single number"),
         ({"strength_count": 0}, "strength_count must be at least 1"),

@@ -10,6 +10,7 @@ from scipy import interpolate, optimize, special, stats
 from ssr import _checks
 from ssr._checks import Array
 from ssr.bayes import Posterior, independent_posterior
+from ssr.models.guaranteed import Prior
 from ssr.models.limiting._extremes import MOST_STRESS, log_pmf
 from ssr.models.limiting._known import outcomes
 
@@ -21,7 +22,7 @@ def posterior(
     strength: ArrayLike,
     stress: ArrayLike,
     *,
-    strength_prior: tuple[float, float],
+    strength_prior: Prior,
     stress_prior: tuple[float, float],
     strength_count: int = 1,
     stress_count: int = 1,
@@ -38,9 +39,9 @@ def posterior(
     stress : array_like
         [v] A sample of whole numbers, each the greatest of `stress_count` stresses. It may hold up
         to 100,000 different values.
-    strength_prior : (float, float)
-        [b, a] Shape, then scale, of the inverse-gamma prior of the mean strength θ. The prior mean
-        is ``scale / (shape - 1)``.
+    strength_prior : Prior
+        The inverse-gamma prior of the mean strength θ, ``Prior(shape=b, scale=a)``. Its mean is
+        ``scale / (shape - 1)``. With both zero it is Jeffreys's prior 1/θ.
     stress_prior : (float, float)
         [c, d] The beta prior of p, whose mean is ``c / (c + d)``. Each is from 0.001 to 1e9.
     strength_count, stress_count : int
@@ -48,7 +49,7 @@ def posterior(
 
     Examples
     --------
-    >>> priors = {"strength_prior": (3, 48), "stress_prior": (3, 2)}
+    >>> priors = {"strength_prior": Prior(shape=3, scale=48), "stress_prior": (3, 2)}
     >>> belief = posterior([4, 31, 12, 58, 9], [0, 2, 2, 1], **priors, stress_count=2)
     >>> print(f"{belief.mean:.4f} {belief.linex(10):.4f}")
     0.9393 0.9320
@@ -69,7 +70,7 @@ def posterior(
 
 
 def strength_posterior(
-    strength: ArrayLike, *, strength_prior: tuple[float, float], strength_count: int = 1
+    strength: ArrayLike, *, strength_prior: Prior, strength_count: int = 1
 ) -> Any:
     """The posterior of the mean strength θ [equation 5.1], as a frozen ``scipy.stats.invgamma``.
 
@@ -77,15 +78,26 @@ def strength_posterior(
 
     Examples
     --------
-    >>> print(f"{strength_posterior([4, 31, 12, 58, 9], strength_prior=(3, 48)).mean():.4f}")
+    >>> theta = strength_posterior([4, 31, 12, 58, 9], strength_prior=Prior(shape=3, scale=48))
+    >>> print(f"{theta.mean():.4f}")
     23.1429
     """
     minima = _checks.nonnegative("strength", _checks.sample("strength", strength))
     count = _checks.single("strength_count", _checks.count("strength_count", strength_count))
-    shape, scale = _pair("strength_prior", strength_prior)
+    if not isinstance(strength_prior, Prior):
+        raise ValueError(
+            f"strength_prior must be a Prior(shape=..., scale=...), got {strength_prior!r}"
+        )
+    named = {
+        "strength_prior.shape": strength_prior.shape,
+        "strength_prior.scale": strength_prior.scale,
+    }
+    shape, scale = (_checks.single(k, _checks.nonnegative(k, v)) for k, v in named.items())
+    _checks.require("strength_prior.shape", shape, shape <= 1e9, "at most 1e9")
     with np.errstate(over="ignore"):
         total = scale + count * minima.sum()
-    _checks.require("the total of strength and its prior's scale", total, total < 1e250, "< 1e250")
+    name = "the total of strength and its prior's scale"
+    _checks.require(name, total, 0 < total < 1e250, "positive and below 1e250")
     return stats.invgamma(shape + minima.size, scale=total)
 
 
@@ -129,13 +141,6 @@ def stress_posterior(
     return Chance(a=0, b=1, name="stress_posterior")()
 
 
-def _pair(name: str, prior: ArrayLike) -> Array:
-    values = _checks.positive(name, prior)
-    if values.shape != (2,):
-        raise ValueError(f"{name} must be a pair of numbers, got shape {values.shape}")
-    return values
-
-
 class _LogOdds:
     """The posterior of t = log(p / q), tabulated against its normal score."""
 
@@ -145,7 +150,9 @@ class _LogOdds:
         if self._values.size > _MOST_DISTINCT:
             raise ValueError(f"stress must hold at most {_MOST_DISTINCT:,} different values")
         self._count = _checks.single("stress_count", _checks.count("stress_count", count))
-        self._prior = _pair("stress_prior", prior)
+        if np.asarray(prior, dtype=object).shape != (2,):
+            raise ValueError(f"stress_prior must be the pair (c, d) of a beta prior, got {prior!r}")
+        self._prior = _checks.real("stress_prior", prior)
         sensible = (self._prior >= 1e-3) & (self._prior <= 1e9)
         _checks.require("stress_prior", self._prior, sensible, "from 0.001 to 1e9")
         self._log_total = 0.0

@@ -18,7 +18,7 @@ MOST_STRESS = 10**15  # whole numbers are exact in a double up to 9e15
 def minimum_strength(strength_mean: ArrayLike, *, strength_count: ArrayLike = 1) -> Any:
     """The least of several strengths [U, equation 3.3], as a frozen ``scipy.stats`` distribution.
 
-    The arguments are those of :func:`reliability`.
+    The arguments are those of :func:`reliability`, but `strength_mean` is at least 1e-290.
 
     Examples
     --------
@@ -29,17 +29,18 @@ def minimum_strength(strength_mean: ArrayLike, *, strength_count: ArrayLike = 1)
         strength_mean=_checks.positive("strength_mean", strength_mean),
         strength_count=_checks.count("strength_count", strength_count),
     )
+    _checks.require("strength_mean", mean, mean >= 1e-290, "at least 1e-290")
     return stats.expon(scale=mean / count)
 
 
-def maximum_stress(stress_mean: ArrayLike, *, stress_count: ArrayLike = 1) -> Any:
+def maximum_stress(*, stress_mean: ArrayLike, stress_count: ArrayLike = 1) -> Any:
     """The greatest of several stresses [V, equation 3.4], as a frozen ``scipy.stats`` distribution.
 
-    The arguments are those of :func:`reliability`, but `stress_mean` is at most 1e12.
+    The arguments are those of :func:`reliability`, but `stress_mean` is from 1e-100 to 1e12.
 
     Examples
     --------
-    >>> greatest = maximum_stress(4, stress_count=10)
+    >>> greatest = maximum_stress(stress_mean=4, stress_count=10)
     >>> print(f"{greatest.mean():.4f} {greatest.pmf(10):.4f} {greatest.ppf(0.99):.0f}")
     12.6259 0.0862 30
     """
@@ -47,7 +48,7 @@ def maximum_stress(stress_mean: ArrayLike, *, stress_count: ArrayLike = 1) -> An
         stress_mean=_checks.positive("stress_mean", stress_mean),
         stress_count=_checks.count("stress_count", stress_count),
     )
-    _checks.require("stress_mean", mean, mean <= 1e12, "at most 1e12")
+    _checks.require("stress_mean", mean, (mean >= 1e-100) & (mean <= 1e12), "from 1e-100 to 1e12")
     return _GreatestStress(name="maximum_stress")(decay_of(mean), count)
 
 
@@ -100,15 +101,20 @@ class _GreatestStress(stats.rv_discrete):  # type: ignore[misc]
         return np.asarray(np.maximum(v + (self._sf(v, decay, count) > above), 0))
 
     def _stats(self, decay: Array, count: Array) -> tuple[Any, ...]:
-        return *np.vectorize(_mean_and_variance)(decay, count), None, None
+        mean, variance, third, fourth = np.vectorize(_cumulants)(decay, count)
+        return mean, variance, third / variance**1.5, fourth / variance**2
 
 
-def _mean_and_variance(decay: Array, count: Array) -> tuple[Any, Any]:
+def _cumulants(decay: Array, count: Array) -> tuple[Any, ...]:
     if decay > 1e-4:
-        v = np.arange((np.log(count) + 45) / decay + 2)
+        v = np.arange((np.log(count) + 55) / decay + 2)
         mass = np.exp(log_pmf(v, decay, count))
-        return mass @ v, mass @ (v - mass @ v) ** 2
+        mean = mass @ v
+        second, third, fourth = (mass @ (v - mean) ** k for k in (2, 3, 4))
+        return mean, second, third, fourth - 3 * second**2
     # V is the greatest of `count` exponentials, rounded down: Sheppard's corrections apply.
     mean = (special.digamma(count + 1) + np.euler_gamma) / decay - 1 / 2 + (count == 1) * decay / 12
-    spread = (special.zeta(2) - special.zeta(2, count + 1)) / decay**2
-    return mean, spread + (1 if count > 1 else -1) / 12
+    k = np.arange(2, 5)
+    second, third, fourth = special.gamma(k) * (special.zeta(k) - special.zeta(k, count + 1))
+    rounding = (1 if count > 1 else -1) / 12
+    return mean, second / decay**2 + rounding, third / decay**3, fourth / decay**4

@@ -19,8 +19,8 @@ _BATCH = 2048  # values worked on together: bounds the memory
 
 def reliability(
     strength_mean: ArrayLike,
-    stress_mean: ArrayLike,
     *,
+    stress_mean: ArrayLike,
     strength_count: ArrayLike = 1,
     stress_count: ArrayLike = 1,
 ) -> Array:
@@ -34,16 +34,17 @@ def reliability(
     strength_mean : array_like
         [θ] The mean of one strength.
     stress_mean : array_like
-        [q / p] The mean of one stress. Unlike q or p, it keeps its digits at both extremes.
+        [q / p] The mean of one stress: from the paper's q, pass ``q / (1 - q)``. Unlike q or p, it
+        keeps its digits at both extremes.
     strength_count, stress_count : array_like
         [m, n] How many independent strengths and stresses there are.
 
     Examples
     --------
     >>> q = 0.8
-    >>> print(f"{reliability(24, q / (1 - q)):.6f}")
+    >>> print(f"{reliability(24, stress_mean=q / (1 - q)):.6f}")
     0.859666
-    >>> reliability(24, q / (1 - q), stress_count=[10, 100, 10_000]).round(6)
+    >>> reliability(24, stress_mean=q / (1 - q), stress_count=[10, 100, 10_000]).round(6)
     array([0.605742, 0.39791 , 0.168581])
     """
     holds: Array = outcomes(*_checked(strength_mean, stress_mean, strength_count, stress_count))[0]
@@ -52,8 +53,8 @@ def reliability(
 
 def failure_probability(
     strength_mean: ArrayLike,
-    stress_mean: ArrayLike,
     *,
+    stress_mean: ArrayLike,
     strength_count: ArrayLike = 1,
     stress_count: ArrayLike = 1,
 ) -> Array:
@@ -63,7 +64,7 @@ def failure_probability(
 
     Examples
     --------
-    >>> print(f"{failure_probability(1e20, 4, stress_count=10):.5e}")
+    >>> print(f"{failure_probability(1e20, stress_mean=4, stress_count=10):.5e}")
     1.26259e-19
     """
     fails: Array = outcomes(*_checked(strength_mean, stress_mean, strength_count, stress_count))[1]
