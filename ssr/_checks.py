@@ -20,7 +20,8 @@ def require(name: str, values: NDArray[Any], valid: ArrayLike, wanted: str) -> N
 
 def real(name: str, value: ArrayLike) -> Array:
     """Finite real numbers, of any shape."""
-    if np.ma.is_masked(value):
+    rows = value if isinstance(value, list | tuple) else [value]
+    if any(isinstance(row, np.ma.MaskedArray) and np.ma.is_masked(row) for row in rows):
         raise ValueError(f"{name} has missing (masked) values")
     try:
         raw = np.asarray(value)

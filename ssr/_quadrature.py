@@ -37,6 +37,8 @@ def _window(f: Callable[..., Array], args: list[Array], reach: float) -> tuple[A
     for _ in range(40):
         values = f(low + length * np.linspace(0, 1, _PANELS + 1), *args)
         peak = values.max(axis=1, keepdims=True)
+        if np.isnan(peak).any():
+            raise ArithmeticError("an integrand is not a number: the parameters are too extreme")
         matters = values >= peak - _DROP
         first = np.maximum(matters.argmax(axis=1) - 1, 0)[:, None]
         last = _PANELS - np.maximum(matters[:, ::-1].argmax(axis=1) - 1, 0)[:, None]

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from ssr import _checks
@@ -21,14 +22,22 @@ _QUIET_SECONDS = 2.0  # a shorter run shows no bar unless one is asked for
 def run(
     task: Callable[[int], T], tasks: int, workers: int | Map, progress: bool | None
 ) -> Iterator[T]:
-    """Yield ``task(0), task(1), ...`` whatever the order in which the workers finish."""
+    """Yield ``task(0), task(1), ...`` in order, whichever worker finishes first."""
     with _mapper(workers, task, tasks) as mapper, _bar(tasks, progress) as advance:
         for start in range(0, tasks, _BATCH):
             numbers = range(start, min(start + _BATCH, tasks))
-            for number, result in zip(numbers, mapper(task, list(numbers)), strict=True):
+            answers = mapper(partial(_numbered, task), list(numbers))
+            for number, answer in zip(numbers, answers, strict=True):
                 # Dask's Client.map yields futures, where the builtin map yields values.
-                yield result.result() if hasattr(result, "result") else result
+                done, result = answer.result() if hasattr(answer, "result") else answer
+                if done != number:
+                    raise ValueError("workers must return its results in order, as map does")
+                yield result
                 advance(number + 1)
+
+
+def _numbered(task: Callable[[int], T], number: int) -> tuple[int, T]:
+    return number, task(number)
 
 
 @contextmanager

@@ -100,10 +100,10 @@ def simulate(
     centre = _checks.real("truth", truth)
     summarise = partial(_moments, centre)
     chunks = _chunks(experiment, summarise, replications, rng, chunk_size, workers, progress)
-    count, (bias, mse), squares = reduce(_merge, chunks)
-    std, mse_std = np.sqrt(squares / (count - 1))
+    count, (mean, mse), scatter = reduce(_merge, chunks)
+    std, mse_std = scatter / np.sqrt(count - 1)
     root = np.sqrt(count)
-    return Summary(count, bias + centre, std, std / root, bias, mse, mse_std / root)
+    return Summary(count, mean, std, std / root, mean - centre, mse, mse_std / root)
 
 
 def coverage(
@@ -118,8 +118,8 @@ def coverage(
 ) -> Coverage:
     """How often an experiment's intervals contain `truth`.
 
-    ``experiment(rng, size)`` returns ``(low, high)``, each of shape ``(size, ...)``. The other
-    arguments are those of :func:`simulate`.
+    ``experiment(rng, size)`` returns ``(low, high)``, each of shape ``(size, ...)``. A limit may
+    be infinite. The other arguments are those of :func:`simulate`.
 
     Examples
     --------
@@ -129,11 +129,14 @@ def coverage(
     >>> print(f"{coverage(interval, 100_000, truth=0, rng=1).rate:.2f}")
     0.95
     """
+    _require_callable(experiment)
     scored = partial(_score, experiment, _checks.real("truth", truth))
     study = simulate(
         scored, replications, rng=rng, chunk_size=chunk_size, workers=workers, progress=progress
     )
-    return Coverage(study.replications, study.mean[0], study.mean_error[0], study.mean[1])
+    rate, width, unbounded = study.mean
+    width = np.where(unbounded > 0, np.inf, width)[()]
+    return Coverage(study.replications, rate, study.mean_error[0], width)
 
 
 def replicate(
@@ -167,8 +170,7 @@ def _chunks(
     workers: int | Map,
     progress: bool | None,
 ) -> Iterator[Any]:
-    if not callable(experiment):
-        raise ValueError(f"experiment must be a function of (rng, size), got {experiment!r}")
+    _require_callable(experiment)
     counted = _checks.count("replications", replications, least=2, most=_MOST_REPLICATIONS)
     total = _checks.single("replications", counted)
     size = _checks.single("chunk_size", _checks.count("chunk_size", chunk_size))
@@ -196,6 +198,11 @@ def _chunk(
     return summarise(outcomes)
 
 
+def _require_callable(experiment: Experiment) -> None:
+    if not callable(experiment):
+        raise ValueError(f"experiment must be a function of (rng, size), got {experiment!r}")
+
+
 def _errors(outcomes: Array, truth: Array) -> Array:
     """Outcomes less the truth, which must not reach into the axis of replications."""
     try:
@@ -207,28 +214,38 @@ def _errors(outcomes: Array, truth: Array) -> Array:
 
 
 def _score(experiment: Experiment, truth: Array, rng: np.random.Generator, size: int) -> Array:
-    limits = _checks.real("experiment's result", experiment(rng, size))
+    """For each interval: whether it covers, its width if finite, and whether it is unbounded."""
+    limits = np.asarray(experiment(rng, size), dtype=float)
     if limits.shape[:2] != (2, size):
         raise ValueError(f"experiment must return (low, high) of {size} rows, got {limits.shape}")
     low, high = limits
-    return np.stack([(_errors(low, truth) <= 0) & (_errors(high, truth) >= 0), high - low], axis=1)
+    _checks.require("experiment's low", low, low <= high, "a number no greater than its high")
+    covers = (_errors(low, truth) <= 0) & (_errors(high, truth) >= 0)
+    bounded = np.isfinite(limits).all(axis=0)
+    width = np.subtract(high, low, out=np.zeros_like(low), where=bounded)
+    return np.stack([covers, width, ~bounded], axis=1)
 
 
 class _Moments(NamedTuple):
-    """Of the errors (first row) and the squared errors (second row)."""
+    """Of the outcomes (first row) and their squared errors (second row)."""
 
     size: int
     mean: Array
-    squares: Array  # summed squared deviations from the mean
+    scatter: Array  # root of the summed squared deviations, which themselves could underflow
 
 
 def _moments(truth: Array, outcomes: Array) -> _Moments:
     errors = _errors(outcomes, truth)
-    both = np.stack([errors, errors**2])
-    return _Moments(len(errors), both.mean(axis=1), both.var(axis=1) * len(errors))
+    _checks.require("experiment's result", outcomes, abs(errors) < 1e150, "within 1e150 of truth")
+    both = np.stack([outcomes, errors**2])
+    unit = np.maximum(np.ptp(both, axis=1), np.finfo(float).tiny)
+    scaled = (both - both[:, :1]) / unit[:, None]
+    return _Moments(len(errors), both.mean(axis=1), scaled.std(axis=1) * unit * len(errors) ** 0.5)
 
 
 def _merge(a: _Moments, b: _Moments) -> _Moments:
+    if a.mean.shape != b.mean.shape:
+        raise ValueError("experiment must return outcomes of the same shape in every chunk")
     size, gap = a.size + b.size, b.mean - a.mean
-    squares = a.squares + b.squares + gap**2 * (a.size * b.size / size)
-    return _Moments(size, a.mean + gap * (b.size / size), squares)
+    scatter = np.hypot(np.hypot(a.scatter, b.scatter), gap * (a.size * b.size / size) ** 0.5)
+    return _Moments(size, a.mean + gap * (b.size / size), scatter)

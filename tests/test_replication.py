@@ -140,6 +140,18 @@ def correction(printed, corrected):
         lambda paper: paper.define("3.1", "", total=sp.Integral(2 * sp.exp(-x), (x, 0, sp.oo))),
         lambda paper: paper.prove("3.2", 1 - x, 1 + x, ""),
         lambda paper: paper.check("3.2", x, x + sp.Rational(1, 10**22), "", points=POINTS),
+        lambda paper: agree("", [1, 1], [[1], [1]]),
+        lambda paper: paper.check("3.2", float, float, "", points=POINTS),
+        lambda paper: paper.correct(  # the "correction" is what fails at the counterexample
+            "3.8",
+            x,
+            x,
+            "",
+            corrected=sp.Min(x, 50),
+            counterexample={x: 99},
+            finding="f",
+            points=POINTS,
+        ),
         correction(printed=x**3, corrected=x**2),  # its counterexample is none
         correction(printed=2 * x, corrected=x),  # its correction is wrong too
         lambda paper: paper.claim("k", "", {"a": True, "b": False}, expect="holds"),
@@ -150,6 +162,28 @@ def correction(printed, corrected):
 def test_each_check_can_fail(false):
     with pytest.raises(CheckFailed):
         false(Chapter("standby"))
+
+
+@pytest.mark.parametrize(
+    ("expect", "finding", "message"),
+    [(False, "", "expect"), (True, "", "a finding for the unexplained"), (True, "f", "findings")],
+)
+def test_a_chapter_cannot_close_over_an_unexplained_cell(expect, finding, message):
+    paper = Chapter("standby")
+    for number in ["1.1", "1.2", "2.1", "2.2", *(f"3.{i}" for i in range(1, 9))]:
+        paper.define(number, "")
+    for table in map(paper.table, "12"):
+        table.compare(table.text.columns, Exact(table.printed + 1), finding=finding)
+        table.show("")
+        if expect:
+            table.expect(unexplained=91)
+    with pytest.raises(CheckFailed, match=f"leaves out {message}"):
+        paper.close()
+
+
+def test_flat_errors_belong_to_rows():
+    band = Simulated(np.zeros((2, 2)), [1, 2], 0).band()
+    assert band.high.tolist() == [[3.5, 3.5], [7, 7]]
 
 
 def test_bars_in_a_cell_do_not_split_it():

@@ -46,6 +46,31 @@ def test_coverage_of_a_one_sigma_interval():
     assert found.width == pytest.approx(2)
 
 
+def test_coverage_of_a_lower_bound():
+    found = coverage(lambda rng, n: (rng.random(n), np.full(n, np.inf)), 10_000, truth=0.9, rng=0)
+    assert abs(found.rate - 0.9) < 4 * found.error
+    assert found.width == np.inf
+
+
+@pytest.mark.parametrize("experiment", [3, lambda rng, n: (np.ones(n), np.zeros(n))])
+def test_coverage_needs_intervals(experiment):
+    with pytest.raises(ValueError, match="experiment"):
+        coverage(experiment, 10, truth=0)
+
+
+@pytest.mark.parametrize("unit", [1e-120, 1e120])
+def test_the_unit_does_not_matter(unit):
+    plain = simulate(lambda rng, n: rng.random(n), 2500, rng=0)
+    scaled = simulate(lambda rng, n: unit * rng.random(n), 2500, rng=0)
+    assert scaled.std / unit == pytest.approx(plain.std)
+    assert scaled.mse_error / unit**2 == pytest.approx(plain.mse_error)
+
+
+def test_tiny_outcomes_survive_a_distant_truth():
+    study = simulate(lambda rng, n: 1e-20 * rng.random(n), 10_000, truth=1, rng=0)
+    assert study.mean * 1e20 == pytest.approx(0.5, abs=0.02)
+
+
 # From Python 3.12 a fork warns if any other test has left a thread behind.
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
 @pytest.mark.parametrize("workers", [2, 3, -1, map])
@@ -108,6 +133,9 @@ def test_a_long_run_in_a_terminal_shows_a_bar_unless_told_not_to(
         ({"chunk_size": 0}, "chunk_size"),
         ({"workers": 0}, "workers"),
         ({"workers": "all"}, "workers"),
+        ({"workers": lambda f, items: map(f, items[::-1]), "chunk_size": 5}, "in order"),
+        ({"experiment": lambda rng, size: np.ones((size, size)), "chunk_size": 9}, "same shape"),
+        ({"truth": [np.ma.array([1, 2], mask=[0, 1])]}, "masked"),
         ({"rng": -1}, "rng"),
         ({"truth": np.nan}, "truth"),
         ({"truth": np.zeros((10, 1))}, "truth has shape"),

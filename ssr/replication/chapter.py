@@ -104,10 +104,12 @@ class Chapter:
         if points is None:
             equal(derived, corrected)
         else:
-            equal_at(derived, corrected, points)
+            equal_at(derived, corrected, [*points, counterexample])
         sides = [s if isinstance(s, list | tuple) else [s] for s in (printed, corrected)]
         values = [[evaluate(e, counterexample) for e in pair] for pair in zip(*sides, strict=True)]
-        refuted = [(a, b) for a, b in values if abs(a - b) > 1e-7 * max(abs(a), abs(b))]
+        refuted = [(a, b) for a, b in values if _differ(a, b)]
+        if not finding:
+            raise CheckFailed(f"({equation}) is corrected, so it needs a finding")
         if not refuted:
             raise CheckFailed(f"({equation}) holds at its counterexample {dict(counterexample)}")
         wrong, right = (mpmath.nstr(value, 8) for value in refuted[0])
@@ -194,6 +196,12 @@ class Chapter:
         left_out = {
             "equations": [number for number in self._numbered if number not in self._equations],
             "tables": [name for name, table in self._tables.items() if not table.shown],
+            "expect() for tables": [n for n, table in self._tables.items() if not table.expected],
+            "a finding for the unexplained cells of tables": [
+                name
+                for name, ledger in zip(self._tables, ledgers, strict=True)
+                if ((ledger["verdict"] == "unexplained") & (ledger["finding"] == "")).any()
+            ],
             "findings": sorted(cited - {"", *self._findings}),
             "claims": [] if self._claims else ["all"],
         }
@@ -233,6 +241,11 @@ def side_by_side(finding: Mapping[str, str]) -> str:
     ours = "What we find" if finding["consequence"] == "open" else "Corrected"
     table = markdown_table(["Printed", ours], [[finding["printed"], finding["corrected"]]])
     return f"{table}\n\n{finding['effect']}"
+
+
+def _differ(a: Any, b: Any) -> bool:
+    """By more than the noise of evaluation, which is relative except against an exact zero."""
+    return bool(abs(a - b) > (1e-7 * max(abs(a), abs(b)) if a and b else 10.0**-DIGITS))
 
 
 def _digits(points: Sequence[Point]) -> str:

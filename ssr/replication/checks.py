@@ -37,8 +37,8 @@ def equal(derived: Any, stated: Any) -> None:
 
 def equal_at(derived: Any, stated: Any, points: Sequence[Point]) -> None:
     """Require agreement to 25 digits at each of three or more points."""
-    if len(points) < 3:
-        raise ValueError(f"points must hold at least 3 points, got {len(points)}")
+    if len({frozenset(point.items()) for point in points}) < 3:
+        raise ValueError("points must hold at least 3 different points")
     for left, right in _pairs(derived, stated):
         for point in points:
             a, b = evaluate(left, point), evaluate(right, point)
@@ -55,6 +55,8 @@ def evaluate(expression: Any, point: Point) -> Any:
     with mpmath.workdps(DIGITS + 10):
         if callable(expression) and not isinstance(expression, sp.Basic):
             value = expression(*(int(v) if v.is_Integer else mpmath.mpf(v) for v in exact.values()))
+            if isinstance(value, float):
+                raise CheckFailed(f"{expression} returns a float, which has too few digits")
         else:
             value = sp.sympify(expression).subs(exact).evalf(DIGITS + 10)
             if not value.is_number:
@@ -71,7 +73,7 @@ def agree(what: str, computed: ArrayLike, reference: ArrayLike, rtol: float = 1e
     worst = np.max(np.abs(a - b) / np.maximum(np.abs(b), np.finfo(float).tiny))
     if not worst <= rtol:
         raise CheckFailed(f"{what}: the relative difference is {worst:.1e}, above {rtol:.0e}")
-    say(f"> ✓ {what}: {_values(a.size)}, relative difference at most {worst:.0e}.")
+    say(f"> ✓ {what}: {_values(a.size)}, {_gap(worst)}.")
 
 
 def within_error(what: str, value: ArrayLike, mean: ArrayLike, error: ArrayLike) -> None:
@@ -82,7 +84,13 @@ def within_error(what: str, value: ArrayLike, mean: ArrayLike, error: ArrayLike)
     worst = np.max(np.abs(a - b) / error)
     if not worst <= STANDARD_ERRORS:
         raise CheckFailed(f"{what}: the simulation is {worst:.1f} standard errors away")
-    say(f"> ✓ {what}: {_values(a.size)}, at most {worst:.1f} standard errors from the simulation.")
+    rounded = np.ceil(10 * worst) / 10
+    say(f"> ✓ {what}: {_values(a.size)}, within {rounded:.1f} standard errors of the simulation.")
+
+
+def _gap(relative: float) -> str:
+    digits = int(-np.log10(max(relative, 1e-15)))
+    return f"equal to {digits} digit{'s' * (digits != 1)}"
 
 
 def _values(size: int) -> str:
@@ -93,6 +101,8 @@ def _comparable(what: str, first: ArrayLike, second: ArrayLike) -> tuple[Any, ..
     a, b = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
     if 0 in (a.size, b.size):
         raise CheckFailed(f"{what}: there is nothing to compare")
+    if np.broadcast(a, b).size > max(a.size, b.size):
+        raise CheckFailed(f"{what}: shapes {a.shape} and {b.shape} do not pair up")
     return tuple(np.broadcast_arrays(a, b))
 
 

@@ -61,7 +61,7 @@ class Table:
         self.text = frame.drop(columns=list(keys))
         self.printed = self.text.map(lambda text: np.nan if text in ("", BLANK) else float(text))
         self._cells: dict[tuple[int, str], Cell] = {}
-        self.shown = False
+        self.shown = self.expected = False
 
     def compare(
         self,
@@ -86,6 +86,7 @@ class Table:
         others = judge_all(text, departure.evidence) if departure else []
         passes = [ruling.passed for ruling in others if ruling.verdict != "illegible"]
         credited = bool(passes) and sum(passes) >= DEPARTURE_SHARE * len(passes)
+        self.shown = self.expected = False
         finding = departure.finding if departure else finding
         places = [(row, name) for row in block.index for name in names]
         for index, (place, right) in enumerate(zip(places, rulings, strict=True)):
@@ -111,8 +112,10 @@ class Table:
             for cell in cells
         )
         allowed = 0 if book_seed() == DEFAULT_SEED else loose
-        if found.total() != wanted.total() or (found - wanted).total() > allowed:
+        fixed = all(found[v] == wanted[v] for v in ("illegible", "matches", "rounding"))
+        if not fixed or found.total() != wanted.total() or (found - wanted).total() > allowed:
             raise CheckFailed(f"Table {self.name}: expected {counts}, found {dict(found)}")
+        self.expected = True
 
     def show(self, caption: str, labels: Mapping[str, str] | None = None) -> None:
         """Show the table in the paper's layout, with our values under the printed ones.

@@ -53,8 +53,8 @@ class Simulated:
     paper_error: ArrayLike
 
     def band(self) -> Band:
-        value, error = np.asarray(self.value, float), np.asarray(self.error, float)
-        reach = STANDARD_ERRORS * np.hypot(error, np.asarray(self.paper_error, float))
+        value, error, paper_error = map(_by_row, (self.value, self.error, self.paper_error))
+        reach = STANDARD_ERRORS * np.hypot(error, paper_error)
         # Another seed moves our mean, and also our estimate of the standard errors.
         return Band("consistent", value, value - reach, value + reach, 5 * error + reach / 10)
 
@@ -136,15 +136,21 @@ def judge(printed: str, rule: str, value: float, low: float, high: float, noise:
 def judge_all(printed: Array, evidence: Evidence) -> list[Ruling]:
     """Judge a block of printed text (rows, columns), in row order."""
     rule, *numbers = evidence.band()
-    arrays = [np.asarray(values, dtype=float) for values in numbers]
-    # A flat array has one value for each row.
-    arrays = [a[:, None] if a.ndim == 1 else a for a in arrays]
+    arrays = [_by_row(values) for values in numbers]
     if arrays[0].size != printed.size:
         raise ValueError(f"evidence has shape {arrays[0].shape}, for cells of {printed.shape}")
     if not all(np.isfinite(a).all() for a in arrays):
         raise ValueError("evidence must be finite in every cell")
+    if (arrays[1] > arrays[2]).any():
+        raise ValueError("evidence has a range whose low end is above its high end")
     flat = [np.broadcast_to(a, printed.shape).ravel().tolist() for a in arrays]
     return [judge(text, rule, *band) for text, *band in zip(printed.ravel(), *flat, strict=True)]
+
+
+def _by_row(values: ArrayLike) -> Array:
+    """A flat array has one value for each row."""
+    array = np.asarray(values, dtype=float)
+    return array[:, None] if array.ndim == 1 else array
 
 
 def _shortened(number: float, unit: float, value: float) -> bool:
