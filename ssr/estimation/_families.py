@@ -54,7 +54,7 @@ class Normal(Family):
         return t.mean(axis=1), np.log(t.std(axis=1))
 
     def log_density(self, d: Array, b: Array) -> Array:
-        return -((d * np.exp(-b)) ** 2) / 2 - (b + _LOG_ROOT_2PI)
+        return np.asarray(-((d * np.exp(-b)) ** 2) / 2 - (b + _LOG_ROOT_2PI))
 
     def log_tail(self, d: Array, b: Array, upper: bool) -> Array:
         return np.asarray(special.log_ndtr(d * (-np.exp(-b) if upper else np.exp(-b))))
@@ -121,7 +121,7 @@ class Gamma(Family):
 
     def log_density(self, d: Array, b: Array) -> Array:
         shape = np.exp(-2 * b)
-        return -shape * _excess(d) - (b + _LOG_ROOT_2PI + _stirling_error(shape))
+        return np.asarray(-shape * _excess(d) - (b + _LOG_ROOT_2PI + _stirling_error(shape)))
 
     def log_tail(self, d: Array, b: Array, upper: bool) -> Array:
         shape, d = np.broadcast_arrays(np.exp(-2 * b), d)
@@ -173,7 +173,7 @@ class InverseGaussian(Family):
             slope = np.where(m < 1e3, 1 - np.sqrt(np.pi) * m * special.erfcx(m), 0.5 / (m**2 + 1.5))
             above = np.log(gap[close] * slope / np.sqrt(np.pi)) - w[close] ** 2
             result[close] = above if upper else np.log1p(-np.exp(above))
-        return result
+        return np.asarray(result)
 
     def describe(self, location: float, b: float, unit: float) -> tuple[dict[str, float], Any]:
         ratio = np.exp(2 * b)
@@ -182,7 +182,7 @@ class InverseGaussian(Family):
 
     def _lift(self, b: Array) -> Array:
         """From the location up to the logarithm of the mean."""
-        return np.logaddexp(0, 2 * b - np.log(2))
+        return np.asarray(np.logaddexp(0, 2 * b - np.log(2)))
 
 
 FAMILIES: dict[str, Family] = {
@@ -228,4 +228,4 @@ def _saddlepoint_tail(shape: Array, d: Array, upper: bool) -> Array:
     mills = np.sqrt(np.pi / 2) * special.erfcx(w / np.sqrt(2)) + skew
     mills = np.where(w > 1e3, 1 / (np.sqrt(shape) * np.abs(np.expm1(d))), mills)
     beyond = np.log(mills) - w**2 / 2 - _LOG_ROOT_2PI
-    return np.where((d >= 0) == upper, beyond, np.log1p(-np.exp(beyond)))
+    return np.asarray(np.where((d >= 0) == upper, beyond, np.log1p(-np.exp(beyond))))

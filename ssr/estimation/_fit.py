@@ -9,7 +9,7 @@ from scipy import special, stats
 from ssr import _interval
 from ssr._interval import Alternative, Interval
 from ssr.estimation import _summary
-from ssr.estimation._methods import choose
+from ssr.estimation._methods import infer
 from ssr.estimation._samples import Data, Model, read_model, read_sample
 from ssr.estimation._side import Side
 
@@ -98,12 +98,15 @@ class Fit:
 
     def __init__(self, strength: Data, stress: Data, model: Model) -> None:
         self._model = model
-        batches = (Data(data.values[None], data.censored[None]) for data in (strength, stress))
+        x, y = (Data(data.values[None], data.censored[None]) for data in (strength, stress))
         with np.errstate(all="ignore"):
-            self._method, likelihood = choose(next(batches), next(batches), model)
+            self._method = infer(x, y, model, for_limits=False)
+            likelihood = self._method.likelihood
             self.reliability, self.failure_probability = (p.item() for p in self._method.estimate())
             first, second = likelihood.fitted() if likelihood else (None, None)
             self._sides = Side("strength", strength, first), Side("stress", stress, second)
+            if strength.ends_censored() or stress.ends_censored():
+                self._method = infer(x, y, model, for_limits=True)
         self.strength, self.stress = (side.distribution for side in self._sides)
         self.log_likelihood = self.aic = None
         if likelihood:
@@ -127,7 +130,8 @@ class Fit:
         Two exponentials get the F interval, which is exact for complete samples and for a test
         stopped at a set number of failures. Every other parametric model gets the modified signed
         root of the likelihood ratio, r*, which keeps its level from about ten observations a side,
-        if the model is right.
+        if the model is right. A sample whose largest value is censored counts half a failure more
+        there, for the interval only.
 
         The nonparametric interval is Clopper and Pearson's, on an effective sample size. **Near 0
         or 1 it errs on the safe side**, covering more often than stated: if the smaller sample has

@@ -17,10 +17,16 @@ _BINS = 2048  # a sample many times longer than this is condensed
 
 
 class Sample:
-    """Observations (rows, n) on a family's own axis ``t``, which has 0 in their midst."""
+    """Observations (rows, n) on a family's own axis ``t``, which has 0 in their midst.
 
-    def __init__(self, family: Family, values: Array, censored: Mask) -> None:
-        self.family = family
+    `extra` is a fraction of a failure, one for each row, to be counted at the largest value.
+    """
+
+    def __init__(
+        self, family: Family, values: Array, censored: Mask, extra: Array | None = None
+    ) -> None:
+        self.family, self.extra = family, extra
+        self.failures = (~censored).sum(axis=1) + (0 if extra is None else extra)
         self.origin = np.quantile(values, 0.5, axis=1, method="lower", keepdims=True)
         self.unit = np.abs(values - self.origin).max(axis=1, keepdims=True)
         self.shift = np.zeros_like(self.origin)
@@ -32,12 +38,16 @@ class Sample:
             parts = [_condense(self.t[censored == kind]) for kind in (False, True)]
             nodes, self.weight = np.concatenate(parts, axis=1)
             self.t, self.censored = nodes[None], np.arange(nodes.size)[None] >= parts[0].shape[1]
+        if extra is not None:
+            self.t = np.column_stack([self.t, self.t.max(axis=1)])
+            self.censored = np.column_stack([self.censored, np.ones(len(t), dtype=bool)])
+            self.weight = np.append(self.weight, 1)
 
     def locate(self, x: Array, gap: Array, rows: Rows) -> Array:
-        """Where `x` lies on the axis. `gap`, which is ``x - origin``, keeps a tight one's digits."""
+        """Where `x` lies on the axis. `gap` is ``x - origin``: a tight sample's digits."""
         origin = self.origin[rows]
         if not self.family.positive:
-            return gap / self.unit[rows] - self.shift[rows]
+            return np.asarray(gap / self.unit[rows] - self.shift[rows])
         far = np.log(np.maximum(x, 0)) - np.log(origin)
         return np.where(np.abs(gap) < origin / 2, np.log1p(gap / origin), far) - self.shift[rows]
 
@@ -78,10 +88,13 @@ class Sample:
         if (cut := self.censored[rows]).any():
             b = np.broadcast_to(b, d.shape)
             result[..., cut] = self.family.log_tail(d[..., cut], b[..., cut], upper=True)
+        if self.extra is not None:
+            log_hazard = self.family.log_density(d[..., -1], pair[..., 1]) - result[..., -1]
+            result[..., -1] = self.extra[rows] * log_hazard
         return result
 
     def directions(self, pair: Array) -> Array:
-        """How each observation moves with the parameters when its quantile is held: (rows, 2, n)."""
+        """How each observation moves with the parameters, its quantile held: (rows, 2, n)."""
         above, below = (
             differences(partial(self.log_tail, self.t, upper), pair)[1] for upper in (True, False)
         )
@@ -128,7 +141,7 @@ class Likelihood:
 
     def parameters(self, u: Array, rows: Rows) -> Array:
         """The strength's pair, then the stress's: (rows, 4)."""
-        return self.best[rows] + apply(self.basis[rows], u)
+        return np.asarray(self.best[rows] + apply(self.basis[rows], u))
 
     def fitted(self) -> list[tuple[Sample, Array]]:
         """Each sample, with its parameters at the maximum."""
@@ -170,9 +183,10 @@ class Likelihood:
         rows, reach = self.rows, np.ones(len(self.rows))
         self.top = self.value(self.zero, rows)
         for _ in range(300):
-            score, information, *_ = self.slopes(self.zero[rows], rows, step=2e-5)
-            values, vectors = eigen(information)
-            move = apply(vectors, apply(vectors.mT, score) / np.maximum(np.abs(values), 1e-4))
+            fine, coarse = (self.slopes(self.zero[rows], rows, step) for step in (STEP, 2 * STEP))
+            score = (4 * fine.score - coarse.score) / 3  # Richardson's extrapolation
+            values, vectors = eigen(fine.information)
+            move = apply(vectors, apply(vectors.mT, score) / np.maximum(np.abs(values), 1e-8))
             size, gain = length(move), (score * move).sum(axis=1)
             move *= np.minimum(1, reach[rows] / size)[:, None]
             reached = self.value(move, rows)
@@ -180,7 +194,7 @@ class Likelihood:
             self.best[rows[climbs]] = self.parameters(move, rows)[climbs]
             self.top[rows[climbs]] = reached[climbs]
             reach[rows] = np.where(climbs, 2 * reach[rows], length(move) / 4)
-            rows = rows[(length(move) > 1e-7) & ((gain > 1e-11) | (size < 1e-5))]
+            rows = rows[(length(move) > 1e-7) & (gain > 1e-11)]
             if not rows.size:
                 return
         raise ValueError("the likelihood of strength and stress has no maximum within reach")

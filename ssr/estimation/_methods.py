@@ -21,6 +21,9 @@ class Method(Protocol):
     name: str
     odds: Array
 
+    @property
+    def likelihood(self) -> Likelihood | None: ...
+
     def estimate(self) -> tuple[Array, Array]:
         """The reliability and the failure probability, each to full precision."""
 
@@ -34,7 +37,7 @@ class RatioOfMeans:
     def __init__(self, likelihood: Likelihood) -> None:
         (strength, pair), (stress, other) = likelihood.fitted()
         self.odds = strength.carry(pair[:, :1], stress, likelihood.rows)[:, 0] - other[:, 0]
-        self.failures = [~sample.censored @ sample.weight for sample in likelihood.samples]
+        self.likelihood = likelihood
         cut = any(sample.censored.any() for sample in likelihood.samples)
         self.name = "F, on the numbers of failures" if cut else "exact F"
 
@@ -42,9 +45,9 @@ class RatioOfMeans:
         return special.expit(self.odds), special.expit(-self.odds)
 
     def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
-        n, m = (failures[rows] for failures in self.failures)
+        n, m = (sample.failures[rows] for sample in self.likelihood.samples)
         n, m = np.where(side < 0, (m, n), (n, m))
-        return self.odds[rows] - side * (_beta_odds(n, m, tail) - np.log(n / m))
+        return np.asarray(self.odds[rows] - side * (_beta_odds(n, m, tail) - np.log(n / m)))
 
 
 class Ranks:
@@ -56,6 +59,7 @@ class Ranks:
     """
 
     name = "Clopper-Pearson on the effective sample size"
+    likelihood = None
 
     def __init__(self, strength: Array, stress: Array) -> None:
         n, m = strength.shape[1], stress.shape[1]
@@ -79,14 +83,20 @@ class Ranks:
         return np.asarray(-side * np.fmin(lowest, seen - np.log(-np.expm1(seen))))
 
 
-def choose(strength: Data, stress: Data, model: Model) -> tuple[Method, Likelihood | None]:
-    """Fit data sets (rows, n) by the best method that there is for the model."""
+def infer(strength: Data, stress: Data, model: Model, *, for_limits: bool) -> Method:
+    """Fit data sets (rows, n), by the best method that there is for the model.
+
+    Both parametric intervals suit a test that ends at a failure. One that ends between two
+    failures lies between two such tests, so `for_limits` counts half a failure at its end.
+    """
     if model.names is None:
-        return Ranks(strength.values, stress.values), None
-    first, second = (FAMILIES[name] for name in model.names)
-    likelihood = Likelihood(Sample(first, *strength), Sample(second, *stress), model.common_shape)
-    exact = not (first.has_shape or second.has_shape)
-    return (RatioOfMeans if exact else SignedRoot)(likelihood), likelihood
+        return Ranks(strength.values, stress.values)
+    samples = []
+    for name, data in zip(model.names, (strength, stress), strict=True):
+        unfinished = data.ends_censored() & for_limits
+        samples.append(Sample(FAMILIES[name], *data, unfinished / 2 if unfinished.any() else None))
+    likelihood = Likelihood(samples[0], samples[1], model.common_shape)
+    return (RatioOfMeans if likelihood.size == 2 else SignedRoot)(likelihood)
 
 
 def misses(
@@ -111,12 +121,12 @@ def misses(
         for values, cut in zip((strength, stress), censored, strict=True)
     )
     with np.errstate(all="ignore"):
-        method, _ = choose(first, second, read_model(model, common_shape))
+        method = infer(first, second, read_model(model, common_shape), for_limits=True)
         side = np.where(truth < method.odds, -1.0, 1.0)  # the interval holds the estimate
-        missed = np.ones(len(side), dtype=bool)
+        missed, rows = np.zeros(len(side), dtype=bool), np.arange(len(side))
         if isinstance(method, SignedRoot):
-            missed = ~method.surely_within(truth, tail, side)
-        if (rows := np.flatnonzero(missed)).size:
+            rows = method.doubtful(truth, tail, side)
+        if rows.size:
             limit = method.limit(np.full(len(rows), tail), side[rows], rows)
             missed[rows] = side[rows] * (truth - limit) > 0
     return np.stack([missed & (side < 0), missed & (side > 0)], axis=1)

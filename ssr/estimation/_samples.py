@@ -26,6 +26,11 @@ class Data(NamedTuple):
     values: Array
     censored: Mask
 
+    def ends_censored(self) -> Mask:
+        """Whether the largest value lies above every failure."""
+        last_failure = np.where(self.censored, -np.inf, self.values).max(axis=-1)
+        return np.asarray(last_failure < self.values.max(axis=-1))
+
     def masses(self) -> tuple[Array, Array]:
         """The uncensored values in order, and the probability that Kaplan and Meier give each."""
         order = np.lexsort((self.censored, self.values))

@@ -36,7 +36,7 @@ class Side:
 
     def log_density(self, x: Array) -> Array:
         density = self._sample.log_density(self._locate(x), self._pair)[0] - self._log_stretch(x)
-        return np.fmax(density, -np.inf)
+        return np.asarray(np.fmax(density, -np.inf))
 
     def log_below(self, x: Array) -> Array:
         return np.asarray(self._sample.log_tail(self._locate(x), False, self._pair)[0])

@@ -56,27 +56,39 @@ class SignedRoot:
         ends, twice = np.repeat([-_BRIDGE, _BRIDGE], len(distinct)), np.tile(distinct, 2)
         bridge = self._extreme(ends, ends[:, None] * self.heading[twice], twice)
         central = np.nan_to_num(bridge.correction.reshape(2, -1).mean(axis=0))[which]
-        rays, odds = self.heading[rows], np.empty(len(rows))
+        # Either sample's spread could take the blame, so each leads a search of its own as well.
+        wider = np.moveaxis(self.likelihood.basis[rows][:, 1::2], 1, 0) * np.sign(z)[:, None]
+        blamed = np.nan_to_num(wider / length(wider)[..., None]) + self.heading[rows] / 4
+        rays, odds = np.concatenate([self.heading[rows][None], blamed]), np.empty(len(rows))
 
         def excess(r: Array, at: Rows) -> Array:
             out = np.copysign(np.maximum(np.abs(r), _BRIDGE), r)
-            point = self._extreme(out, out[:, None] * rays[at], rows[at])
-            rays[at] = point.u / out[:, None]
+            point, ends = self._farthest(out, out[:, None] * rays[:, at], rows[at])
+            rays[:, at] = ends / out[:, None]
             odds[at] = point.odds + (self.odds[rows[at]] - point.odds) * (1 - r / out)
-            # Where the constrained fit forks (either spread could take the blame), q is infinite
-            # and r* would claim too much. So it never claims more than the central correction.
+            # Where the constrained fit forks in two, q is infinite and r* would claim too much.
+            # So it may widen the interval that the central correction gives, but not narrow it.
             caution = np.fmax(np.sign(out) * (central[at] - point.correction), 0)
-            return np.asarray(r + central[at] - np.where(r == out, np.sign(r) * caution, 0) - z[at])
+            miss = r + central[at] - np.where(r == out, np.sign(r) * caution, 0) - z[at]
+            return np.where(np.abs(miss) < _slack(odds[at]), 0, miss)
 
         solve(excess, z - central, 1e-7, stride=1.0)
         return odds
 
-    def surely_within(self, truth: float, tail: float, side: Array) -> Mask:
-        """Whether one rough constrained fit, short of the limit, already reaches `truth`."""
-        z = -special.ndtri(tail)
-        r = side * max(0.75 * z, _BRIDGE)
-        point = self._extreme(r, r[:, None] * self.heading, self.likelihood.rows, tolerance=0.2)
-        return np.asarray((side * (point.odds - truth) > 0) & (side * (r + point.correction) < z))
+    def doubtful(self, truth: float, tail: float, side: Array) -> Rows:
+        """The rows where a rough constrained fit, short of the limit, does not reach `truth`."""
+        z, rows = -special.ndtri(tail), self.likelihood.rows
+        size, rays = np.full(len(rows), 0.7 * z), self.heading
+        for _ in range(2):
+            r = side[rows] * np.fmax(size, _BRIDGE)
+            point = self._extreme(r, r[:, None] * rays, rows, tolerance=0.2)
+            spare = z - side[rows] * (r + point.correction)
+            still = ~((side[rows] * (point.odds - truth) > 0) & (spare > 0.05))
+            size = (np.abs(r) + np.clip(spare - 0.12, -1, 1))[still]
+            rows, rays = rows[still], (point.u / r[:, None])[still]
+            if not rows.size:
+                break
+        return rows
 
     def _odds(self, u: Array, rows: Rows) -> Odds:
         likelihood = self.likelihood
@@ -93,6 +105,16 @@ class SignedRoot:
             return np.asarray(np.log(deviance / r[at] ** 2) / 2)
 
         return np.asarray(u * np.exp(solve(excess, np.zeros(len(r)), 1e-9, stride=1.0))[:, None])
+
+    def _farthest(self, r: Array, starts: Array, rows: Rows) -> tuple[_Point, Array]:
+        """The best of several rough searches, made exact, and where each of them ended."""
+        tries, each = len(starts), np.arange(len(r))
+        rough = self._extreme(np.tile(r, tries), np.concatenate(starts), np.tile(rows, tries), 0.02)
+        ends = rough.u.reshape(starts.shape)
+        winner = np.fmax(np.sign(r) * rough.odds.reshape(tries, -1), -np.inf).argmax(axis=0)
+        point = self._extreme(r, ends[winner, each], rows)
+        ends[winner, each] = point.u
+        return point, ends
 
     def _extreme(self, r: Array, start: Array, rows: Rows, tolerance: float = 1e-7) -> _Point:
         """Walk the likelihood's contour to its highest odds (r > 0) or its lowest (r < 0)."""
@@ -111,7 +133,7 @@ class SignedRoot:
                 trial[kept], r[new], odds.gradient[kept], odds.hessian[kept], rows[new]
             )
             move[at] *= np.minimum(1, reach[at] / length(move[at]))[:, None]
-            at = at[going & (length(move[at]) > tolerance)]
+            at = at[going & (length(move[at]) > np.maximum(tolerance, _slack(best.odds[at])))]
             if not at.size:
                 break
         return best
@@ -137,3 +159,8 @@ class SignedRoot:
         flat = np.abs(values).min(axis=1) < 1e-4  # as when an inverse Gaussian's mean runs away
         correction[flat | ~np.isfinite(correction)] = np.nan
         return apply(vectors, steps), correction, ~flat | ((pull * steps).sum(axis=1) > 1e-8)
+
+
+def _slack(odds: Array) -> Array:
+    """How roughly a search may end: far past underflow, its last digits change nothing."""
+    return np.where(np.abs(odds) > 1000, 0.01, 0)

@@ -16,9 +16,8 @@ Table = list[list[str]]
 def tables(
     fit: "Fit", sides: tuple[Side, Side], method: str, common_shape: bool
 ) -> tuple[Table, Table, list[str]]:
-    holds = fit.reliability, *fit.confidence_interval()
-    low, high = fit.failure_interval()
-    fails = fit.failure_probability, high, low
+    holds = np.append(fit.reliability, fit.confidence_interval())
+    fails = np.append(fit.failure_probability, fit.failure_interval()[::-1])
     results = [["Probability", "Estimate", "95% interval"]]
     for name, values, rests in (("Reliability", holds, fails), ("Failure", fails, holds)):
         point, *limits = (
