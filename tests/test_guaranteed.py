@@ -97,6 +97,13 @@ def test_the_papers_parameter_is_the_scale_to_the_shape():
     assert repr(part) == "TruncatedWeibull(shape=3., minimum=1., scale=2.)"
 
 
+def test_a_minimum_of_negative_zero_is_zero():
+    x, y = weibull(2, 3, -0.0), weibull(1, 1, 0.5)
+    assert guaranteed.reliability(x, y) == pytest.approx(float(exceeds((2, 3, 0), (1, 1, 0.5))))
+    shape = stats.weibull_min.fit([2, 3, 5], floc=0)[0]
+    assert guaranteed.fit([2, 3, 5], minimum=-0.0).shape == pytest.approx(shape, rel=1e-4)
+
+
 def test_parameters_broadcast():
     x, y = weibull([[1], [2], [3]], 2, 1), weibull(2, 1, [0, 1.5])
     one_by_one = [
@@ -180,6 +187,7 @@ PART = weibull(2, 1, 1)
         (lambda: guaranteed.guarantee_needed(1, PART, PART), "target must be strictly"),
         (lambda: guaranteed.guarantee_needed(0.99, PART, weibull(1e-3, 1, 0)), "within reach"),
         (lambda: guaranteed.fit([], minimum=0, shape=1), "sample must be a sample"),
+        (lambda: guaranteed.fit([[2], [3]], minimum=0, shape=1), "sample is a column"),
         (lambda: guaranteed.fit([2], minimum=0), "2 or more"),
         (lambda: guaranteed.fit([1, 3], minimum=2), "at least minimum, got 1"),
         (lambda: guaranteed.fit([2, 2], minimum=2, shape=1), "above minimum"),

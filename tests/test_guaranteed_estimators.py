@@ -174,7 +174,7 @@ def test_a_batch_gives_what_its_members_give():
     [
         ({"strength_minimum": 320}, "strength must be at least strength_minimum, got 310"),
         ({"stress_minimum": -1}, "stress_minimum must be zero or positive"),
-        ({"stress_shape": None}, "stress_shape"),
+        ({"stress_shape": None}, "stress_shape must be given"),
         ({"strength_prior": (9, 3)}, "strength_prior must be a Prior"),
         ({"stress_prior": Prior(shape=-1, scale=1)}, "stress_prior.shape must be zero or"),
         ({"strength_minimum": [1, 2], "stress_minimum": [1, 2, 3]}, "do not broadcast"),
@@ -185,7 +185,15 @@ def test_bad_bayesian_input_is_named(estimator, change, message):
         estimator(*SAMPLES, **KNOWN | change)
 
 
+@pytest.mark.parametrize("prior", [Prior(shape=300, scale=9), Prior(shape=3, scale=1e15)])
+def test_lindley_refuses_to_leave_the_unit_interval(prior):
+    with pytest.raises(ValueError, match="use posterior"):
+        guaranteed.lindley(*SAMPLES, **KNOWN, strength_prior=prior)
+
+
 def test_bad_samples_are_named():
+    with pytest.raises(ValueError, match="strength is a column"):
+        guaranteed.mle(SAMPLES[0][:, None], SAMPLES[1], **KNOWN)
     with pytest.raises(ValueError, match="stress must be a sample of 2 or more"):
         guaranteed.umvue(SAMPLES[0], [250], **MINIMA, shape=1)
     with pytest.raises(ValueError, match="strength has a missing value"):
@@ -200,9 +208,16 @@ def test_bad_samples_are_named():
         ({"information": [[-1]]}, "positive definite"),
         ({"third_derivatives": [[0]]}, "third_derivatives must have a shape"),
         ({"prior_gradient": [np.inf]}, "prior_gradient must be finite"),
+        ({"information": [[1e-300]], "prior_gradient": [1e300]}, "approximation must be finite"),
     ],
 )
 def test_bad_derivatives_are_named(change, message):
     given = {"information": [[1]], "third_derivatives": [[[0]]], "prior_gradient": [0]}
     with pytest.raises(ValueError, match=message):
         lindley_mean(0.5, [1], [[0]], **given | change)
+
+
+def test_lopsided_information_is_refused():
+    flat = {"third_derivatives": np.zeros((2, 2, 2)), "prior_gradient": [0, 0]}
+    with pytest.raises(ValueError, match="symmetric"):
+        lindley_mean(0.5, [1, 1], np.eye(2), information=[[1, 50], [0, 1]], **flat)

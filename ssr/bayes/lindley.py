@@ -67,6 +67,10 @@ def lindley_mean(
     )
     third = tensor("third_derivatives", third_derivatives, 3)
     _checks.broadcast(**batches)
+    root = np.sqrt(np.abs(curvature.diagonal(axis1=-2, axis2=-1)))
+    skew = np.abs(curvature - curvature.swapaxes(-1, -2))
+    if (skew > 1e-6 * root[..., None] * root[..., None, :]).any():
+        raise ValueError("information must be symmetric")
     try:
         np.linalg.cholesky(curvature)
     except np.linalg.LinAlgError:
@@ -75,4 +79,4 @@ def lindley_mean(
     drift = rho + np.einsum("...ijk,...ij->...k", third, sigma) / 2
     shift = np.einsum("...i,...ij,...j->...", u_i, sigma, drift)
     spread = np.einsum("...ij,...ij->...", u_ij, sigma) / 2
-    return np.asarray(batches["value"] + shift + spread)[()]
+    return _checks.real("the approximation", batches["value"] + shift + spread)[()]

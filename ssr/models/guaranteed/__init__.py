@@ -8,7 +8,8 @@ distributions are *cut* there, as a proof test cuts them, and not shifted as sci
 `powered_scale` here.
 
 A sample lies along the **last axis** of its array. Any other axes hold separate samples, and the
-other arguments broadcast against those. A shape may be from 1e-30 to 1e6.
+other arguments broadcast against those. A column, such as ``frame[["load"]]``, is refused: it would
+be many samples of one. A shape may be from 1e-30 to 1e6.
 """
 
 from ssr.models.guaranteed._estimators import Prior, lindley, mle, posterior, umvue

@@ -122,7 +122,7 @@ def posterior(
     """The posterior of the reliability, by quadrature [equations 4.12 to 4.16].
 
     Its `mean` is the paper's Bayes estimate; it also has a `variance` and a `credible_interval`.
-    Unequal shapes put an integral at every node: allow a second, or ten for a lone observation.
+    Unequal shapes put an integral at every node: allow up to a second, and a few for an interval.
 
     Parameters
     ----------
@@ -168,8 +168,13 @@ def lindley(
 ) -> Array:
     """Lindley's approximation to the mean of the :func:`posterior` [equation 4.17].
 
-    The arguments are the same. The error falls as the square of the sample size, but **the result
-    can leave [0, 1]** when the samples are small or a prior outweighs them. Prefer the posterior.
+    The arguments are the same. The error falls as the square of the sample size, but it can be
+    large when the samples are small or a prior outweighs them. Prefer the posterior.
+
+    Raises
+    ------
+    ValueError
+        If the approximation is so poor that it leaves [0, 1].
 
     Examples
     --------
@@ -189,7 +194,7 @@ def lindley(
     x_pull, y_pull = map(np.exp, _checks.broadcast(**pulls))
     (x_slope, x_bend), (y_slope, y_bend) = _derivatives(x, y), _derivatives(y, x)
     sizes = np.diag([n, m])
-    return lindley_mean(
+    mean = lindley_mean(
         holds(x, y),
         np.stack([x_slope, -y_slope], axis=-1),
         # The information is diagonal, so the mixed derivative would be multiplied by zero.
@@ -198,6 +203,9 @@ def lindley(
         third_derivatives=4 * sizes[..., None] * np.eye(2),
         prior_gradient=np.stack([x_pull - beta - 1, y_pull - tau - 1], axis=-1),
     )
+    wanted = "from 0 to 1 (the samples are too small for it, or for these priors: use posterior)"
+    _checks.require("Lindley's approximation", mean, np.abs(mean - 0.5) < 0.5 + 1e-12, wanted)
+    return mean.clip(0, 1)
 
 
 def _evidence(

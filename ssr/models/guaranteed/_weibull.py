@@ -136,6 +136,11 @@ def fitted(
     prefix = "" if name == "sample" else f"{name}_"
     values = _checks.positive(name, sample)
     size, least = values.shape[-1] if values.ndim else 0, 2 if shape is None else least
+    if size == 1 and values.size > 1:
+        raise ValueError(
+            f"{name} is a column, of shape {values.shape}, but a sample lies along the last axis: "
+            "flatten it"
+        )
     if size < least:
         raise ValueError(
             f"{name} must be a sample of {least} or more observations, got shape {values.shape}"
@@ -165,7 +170,7 @@ def log_excess(value: Array, minimum: Array, shape: Array) -> Array:
 
 def _log_ratio(high: Array, low: Array) -> Array:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        ratio = np.log1p((high - low) / low)
+        ratio = np.log1p((high - low) / np.abs(low))  # a minimum of -0.0 is zero too
         ratio = np.where(np.isinf(ratio), np.log(high) - np.log(low), ratio)
     return np.where(high == low, 0.0, ratio)
 
@@ -200,8 +205,10 @@ def _best_shape(name: str, values: Array, minimum: Array) -> Array:
     return np.asarray(np.exp(root.x)).reshape(minimum.shape)
 
 
-def checked_shape(name: str, value: ArrayLike) -> Array:
+def checked_shape(name: str, value: ArrayLike | None) -> Array:
     """A Weibull shape within the limits."""
+    if value is None:
+        raise ValueError(f"{name} must be given: only fit and mle can estimate a shape")
     shape = _checks.positive(name, value)
     _checks.require(name, shape, (shape >= _SHAPES[0]) & (shape <= _SHAPES[1]), "from 1e-30 to 1e6")
     return shape
