@@ -100,10 +100,10 @@ def simulate(
     centre = _checks.real("truth", truth)
     summarise = partial(_moments, centre)
     chunks = _chunks(experiment, summarise, replications, rng, chunk_size, workers, progress)
-    count, (mean, mse), scatter = reduce(_merge, chunks)
-    std, mse_std = scatter / np.sqrt(count - 1)
+    count, (mean, bias, mse), scatter = reduce(_merge, chunks)
+    std, _, mse_std = scatter / np.sqrt(count - 1)
     root = np.sqrt(count)
-    return Summary(count, mean, std, std / root, mean - centre, mse, mse_std / root)
+    return Summary(count, mean, std, std / root, bias, mse, mse_std / root)
 
 
 def coverage(
@@ -227,7 +227,7 @@ def _score(experiment: Experiment, truth: Array, rng: np.random.Generator, size:
 
 
 class _Moments(NamedTuple):
-    """Of the outcomes (first row) and their squared errors (second row)."""
+    """In three rows: of the outcomes, their errors and their squared errors."""
 
     size: int
     mean: Array
@@ -237,10 +237,10 @@ class _Moments(NamedTuple):
 def _moments(truth: Array, outcomes: Array) -> _Moments:
     errors = _errors(outcomes, truth)
     _checks.require("experiment's result", outcomes, abs(errors) < 1e150, "within 1e150 of truth")
-    both = np.stack([outcomes, errors**2])
-    unit = np.maximum(np.ptp(both, axis=1), np.finfo(float).tiny)
-    scaled = (both - both[:, :1]) / unit[:, None]
-    return _Moments(len(errors), both.mean(axis=1), scaled.std(axis=1) * unit * len(errors) ** 0.5)
+    rows = np.stack([outcomes, errors, errors**2])
+    unit = np.maximum(np.ptp(rows, axis=1), np.finfo(float).tiny)
+    scaled = (rows - rows[:, :1]) / unit[:, None]
+    return _Moments(len(errors), rows.mean(axis=1), scaled.std(axis=1) * unit * len(errors) ** 0.5)
 
 
 def _merge(a: _Moments, b: _Moments) -> _Moments:
