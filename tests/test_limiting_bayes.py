@@ -44,6 +44,13 @@ def test_single_stresses_give_a_beta_posterior(stress, c, d):
     assert ours.isf(0.975) == pytest.approx(p[2])
 
 
+@pytest.mark.parametrize("stress", [MAXIMA, [10**6] * 9])
+def test_expectations_find_a_narrow_posterior(stress):
+    ours = limiting.stress_posterior(stress, stress_prior=(1, 1))
+    mean_stress = (1 + sum(stress)) / len(stress)
+    assert ours.expect(lambda p: (1 - p) / p) == pytest.approx(mean_stress, rel=1e-7)
+
+
 def test_a_million_stresses():
     stress = np.random.default_rng(1).geometric(0.01, 10**6) - 1
     ours = limiting.stress_posterior(stress, stress_prior=(1, 1))

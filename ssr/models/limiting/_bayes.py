@@ -134,6 +134,11 @@ def stress_posterior(
         def _isf(self, q: Array) -> Any:
             return special.expit(log_odds.isf(q))
 
+        def expect(self, *args: Any, **options: Any) -> Any:
+            # Unless it is told where they are, scipy's quad steps over the tails of a narrow peak.
+            points = self._ppf(special.ndtr(np.arange(-8, 9, 2)))
+            return super().expect(*args, **{"points": points} | options)
+
         def _stats(self) -> tuple[Any, ...]:
             p = Posterior(special.expit(log_odds.nodes), log_odds.masses)
             return p.mean, p.variance, None, None
