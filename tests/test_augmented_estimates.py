@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -62,6 +62,7 @@ def test_quadrature_against_brute_force(prior):
     st.sampled_from(list(PRIORS)),
     st.integers(0, 99),
 )
+@example(10_000, 2, 0.0, 0.0, 1, "jeffreys", 0)
 def test_the_default_grid_is_as_good_as_promised(n1, n2, log_shape, log_scale, n, prior, seed):
     rng = np.random.default_rng(seed)
     samples = rng.gamma(n, 10**log_scale / n, n1), rng.wald(1, 10**log_shape, n2)
@@ -70,8 +71,10 @@ def test_the_default_grid_is_as_good_as_promised(n1, n2, log_shape, log_scale, n
         call["stress_mean_limit"] = 1e6
     usual, fine = (augmented.posterior(*samples, **call, nodes=nodes) for nodes in (32, 44))
     assert usual.linex([-10, 0, 10]) == pytest.approx(fine.linex([-10, 0, 10]), abs=1e-6)
-    allowed = np.sqrt(fine.variance) / 10 + 1e-12
-    assert usual.credible_interval() == pytest.approx(fine.credible_interval(), abs=allowed)
+    if fine.variance > 1e-20:  # or else R is 0 or 1 to rounding, and has no tails
+        low, high = usual.credible_interval()
+        beyond = fine.weights[fine.values < low].sum(), fine.weights[fine.values > high].sum()
+        assert beyond == pytest.approx((0.025, 0.025), abs=0.006)
 
 
 def test_credible_limits_when_only_the_strength_is_in_doubt():

@@ -5,13 +5,14 @@ runs over steps, and each line in it works on every chain. From 2,000 to 10,000 
 fewer leave the time to Python's overhead, and more do not fit in the processor's cache.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
 
 from ssr import _checks
 from ssr._checks import Array, Seed
@@ -170,28 +171,25 @@ class _Walk:
     def _noise(self, block: int) -> Iterator[tuple[Floats, Floats]]:
         """For each step, the proposed move and the logarithm of a uniform number.
 
-        The normals come by Box and Muller's formula, whose logarithm, sine and cosine the processor
-        takes many at a time in single precision. They are rounded, but a walk needs only that a
-        move be as likely as its opposite.
+        Random numbers are the dearest part of a step. So each normal is one of 65,536 evenly spaced
+        quantiles, picked by 16 random bits. The chain is still exact: it needs only that a move be
+        as likely as its opposite.
         """
-        parameters, chains = self.state.shape
-        pairs = -(-block * parameters // 2)
-        work = np.empty((2 * pairs + block, chains), np.float32)
-        angle, logs, radius, hurdles = work[:pairs], work[pairs:], *np.split(work[pairs:], [pairs])
-        normal = np.empty((2, pairs, chains), np.float32)
-        used = normal.reshape(-1, chains)[: block * parameters].reshape(block, parameters, chains)
-        moves = used if self.size.dtype == np.float32 else np.empty(used.shape)
-        size = self.size * math.sqrt(2)
+        quantiles = _normal_quantiles().astype(self.state.dtype)
+        moves = np.empty((block, *self.state.shape), self.state.dtype)
+        hurdles = np.empty((block, self.state.shape[1]), np.float32)
         while True:
-            words = self.bits.random_raw(-(-work.size // 2)).view(np.int32)
-            work[:] = words[: work.size].reshape(work.shape)
-            angle *= np.pi / 2**31
-            logs += 0.5  # never 0
-            np.abs(logs, out=logs)
-            logs *= 2.0**-31
-            np.log(logs, out=logs)
-            np.sqrt(np.negative(radius, out=radius), out=radius)
-            np.cos(angle, out=normal[0])
-            np.sin(angle, out=normal[1])
-            normal *= radius
-            yield from zip(np.multiply(used, size, out=moves), hurdles, strict=True)
+            picks = self.bits.random_raw(-(-moves.size // 4)).view(np.uint16)[: moves.size]
+            quantiles.take(picks.reshape(moves.shape), out=moves, mode="wrap")
+            moves *= self.size
+            words = self.bits.random_raw(-(-hurdles.size // 2)).view(np.uint32)[: hurdles.size]
+            hurdles[:] = words.reshape(hurdles.shape)
+            hurdles += 0.5  # never 0
+            hurdles *= 2.0**-32
+            yield from zip(moves, np.log(hurdles, out=hurdles), strict=True)
+
+
+@cache
+def _normal_quantiles() -> Array:
+    lower = special.ndtri((np.arange(2**15) + 0.5) / 2**16)
+    return np.concatenate([lower, -lower])

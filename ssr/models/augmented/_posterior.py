@@ -30,7 +30,8 @@ def posterior(
     """The posterior distribution of R, with no random draws.
 
     Its ``mean`` is the estimate under squared-error loss [equations 12 and 16], and its
-    ``linex(p)`` that under LINEX loss [13 and 17].
+    ``linex(p)`` that under LINEX loss [13 and 17]. The time grows with `components`, to a few
+    seconds at 10,000.
 
     Parameters
     ----------
@@ -44,9 +45,10 @@ def posterior(
         The prior ends at this value of μ, which must not be below the mean of `stress`.
     nodes : int
         The grid has ``4 * nodes**3`` points for each pair of samples, and at most 2e7 in all. By
-        default the estimates are good to 1e-6 (LINEX for ``|p|`` up to 10), and credible limits
-        to a tenth of the posterior's standard deviation. With 4, for a study of many samples of
-        ten or more, the estimates are good to a few parts in 10,000.
+        default the estimates are good to 1e-6 (LINEX for ``|p|`` up to 10). Credible limits are
+        coarser: the probability beyond a 95% limit is right to about 0.002, or 0.005 when the
+        strengths number thousands. With 4, for a study of many samples of ten or more, the
+        estimates are good to a few parts in 10,000.
 
     Examples
     --------

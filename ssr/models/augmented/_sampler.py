@@ -154,6 +154,7 @@ class _Target:
 
         self.data, self.logarithmic = data, logarithmic
         self.rate, self.shape = each(data.rate), each(data.shape)
+        self.curvature = each(-data.stresses / 2 * data.shape)
         self.extra = None if prior.extra is None else each(prior.extra * data.shape)
         self.limit = None if prior.limit is None else each(prior.limit)
         powers = np.array(
@@ -173,10 +174,9 @@ class _Target:
         drift = 1 / mean
         total = drift - 1
         total *= total
-        total *= self.shape
-        total += 1
+        total *= self.curvature
+        total -= self.data.stresses / 2
         total *= shape
-        total *= -self.data.stresses / 2
         total -= self.data.parts * rate
         total += np.einsum("i,ij->j", self.powers, logs)  # not @, which may start threads
         if self.extra is not None:
@@ -184,7 +184,7 @@ class _Target:
             drift *= shape
             drift *= self.extra
             drift += 1
-            total += np.log(drift) / 2
+            total += 0.5 * np.log(drift)
         if self.limit is not None:
             total[mean > self.limit] = -np.inf
         return np.asarray(total)
