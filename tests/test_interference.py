@@ -452,6 +452,15 @@ def test_what_cannot_be_reached_is_said(strength, stress):
     assert caught[0].filename == __file__
 
 
+@given(st.floats(0.1, 2.2), st.floats(0.05, 0.4))
+def test_an_infinite_density_at_an_end_that_is_not_a_float(c, p):
+    stress = (1 - p**c) / c
+    t = (1 - M(c) * stress) ** (1 / M(c))
+    close(reliability(stats.genpareto(-c), stress), t)
+    close(reliability(stats.genextreme(c), stress), -mp.expm1(-t))
+    close(reliability(stats.genhalflogistic(c), stress), 2 * t / (1 + t))
+
+
 def test_a_location_out_of_range_is_refused():
     with pytest.raises(ValueError, match="locations within"):
         reliability(gamma(2, 1e300, 1e-300), gamma(2, 1e300, 1e-300))

@@ -20,6 +20,9 @@ total probability is computed too, and must come to 1.
 - A density with few correct digits gives a warning. So does a small probability from a subclass
   that defines only ``_cdf``, or from an offset of over about a million standard deviations that
   is hidden inside a transformation such as ``truncate``.
+- The values of a shifted discrete distribution are rounded to floats, so ``geom(p, loc=0.1)`` can
+  tie with 4.1. So are an end point such as ``1 / c``, and the location of a random variable that
+  is shifted or scaled again.
 - The two sides must meet within the range of floats. Two gamma or Weibull shapes that are both
   below about 0.02 do not, and give a warning.
 - A pair takes some hundreds of values of each density, so it is slow where scipy integrates to

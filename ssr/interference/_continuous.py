@@ -38,6 +38,7 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
     strength, stress = _rescale(strength, unit), _rescale(stress, unit)
 
     def measure(panels: Panels) -> tuple[Array, ...]:
+        # Throughout, f is the density of strength and g that of stress.
         (f, f_error, f_lump), (g, g_error, g_lump) = _densities(panels, strength, stress)
         running = f @ _RUNNING
         mass = running[:, -1].copy()
@@ -62,7 +63,8 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
             failing, holding = (fails * g) @ _RULE, (holds * g) @ _RULE
         failure, reliability = (panels.total(p[:, 0], rows) for p in (failing, holding))
 
-        # What each panel's errors do to the smaller of the two.
+        # What each panel's errors do to the smaller of the two: that of the product, that of g,
+        # the doubt over where in a lump its mass lies, and that of f through the CDF elsewhere.
         sound, small = (failure < reliability)[row], np.minimum(failure, reliability)
         most = np.where(sound, fails[:, -1], holds[:, 0])
         least = np.where(sound, fails[:, 0], holds[:, -1])
@@ -195,16 +197,16 @@ def _near_end(law: Law, row: Index, end: Array, step: Array, depth: Array) -> tu
     """Where to ask for the log density at `depth` inside an `end`, and what to add to the answer.
 
     The place is rounded, and is kept at least one `step` inside, while the density may be changing
-    without limit. But it follows a power of the depth, which three probes measure. Any misfit of
-    the third is added as a ripple over the nodes, where the estimate of error will find it.
+    without limit. But it follows a power of the depth, which two probes measure. Any misfit of
+    three more is added, magnified, as a ripple over the nodes, for the estimate of error to find.
     """
     scale = np.abs(law.scale[row, None])
     inside = np.copysign(np.maximum(depth / scale, np.abs(step)), step)
-    probes, z = end + step * [1, 64, 9.25], end + inside
+    probes, z = end + step * [1, 64, 9.25, 1.75, 4.25], end + inside
     rise = np.diff(law.at(probes, row))
     run = np.diff(np.log(np.abs(probes - end)))
     power = rise[:, :1] / run[:, :1]
-    misfit = np.minimum(np.abs(rise[:, 1:] - power * run[:, 1:]), 1)
+    misfit = np.minimum(20 * np.abs(rise - power * run).max(axis=1, keepdims=True), 1)
     change = power * (np.log(depth) - np.log(scale) - np.log(np.abs(z - end)))
     change += misfit * step / inside * (-1) ** np.arange(_NODES)
     return z, np.nan_to_num(change, posinf=0, neginf=0)
@@ -213,10 +215,8 @@ def _near_end(law: Law, row: Index, end: Array, step: Array, depth: Array) -> tu
 def _lump(values: Array, error: Array, form: Array) -> tuple[Array, Array, Array]:
     """Where an open panel's integrand rises without limit as a power, integrate that power."""
     lumped = np.zeros(len(values))
-    rising = (form == 1) & (values[:, 0] > values[:, 1]) | (form == 2) & (
-        values[:, -1] > values[:, -2]
-    )
-    if (rising := np.flatnonzero(rising)).size:
+    rises = np.where(form == 1, values[:, 0] > values[:, 1], values[:, -1] > values[:, -2])
+    if (rising := np.flatnonzero(rises & (form > 0))).size:
         nodes = np.where(form[rising, None] == 1, [0, 1, -1], [-1, -2, 0])
         three = values[rising[:, None], nodes]
         inner, outer = 1 + np.diff(np.log(three)).T / np.diff(_LOG[[0, 1, -1]])[:, None]

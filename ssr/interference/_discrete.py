@@ -25,9 +25,8 @@ def _romberg(steps: list[int]) -> Array:
     for step in steps:
         trapezoid = step * (np.arange(33) % step == 0) * np.r_[0.5, np.ones(31), 0.5]
         lagrange = Polynomial.fromroots([other**2 for other in steps if other != step])
-        weights[: len(steps)] += np.outer(lagrange.coef.astype(float), trapezoid) / lagrange(
-            step**2
-        )
+        lagrange /= lagrange(step**2)
+        weights[: len(steps)] += np.outer(lagrange.coef.astype(float), trapezoid)
     return weights
 
 
@@ -41,7 +40,7 @@ def interfere(strength: Side, stress: Side, system: System) -> Array:
     other_total = np.ones(rows)
 
     def terms(row: Index, z: Array, mass: Array) -> Array:
-        """Each value's share of failure, of reliability, of the error, and of the whole."""
+        """Given each value: the chances of failing and of holding, and their error. Its mass."""
         fails, holds, error, total = _tails(other, row, law.loc[row] + z)
         other_total[row], parts = total, system.take(row)
         if over_stress:

@@ -232,13 +232,28 @@ def _skew_t(z: Array, a: Array, b: Array) -> Array:
     return np.asarray(logs - special.betaln(a, b) - np.log((a + b) / 16) / 2)
 
 
-# scipy's formulas for these lose digits, in a tail or when the distribution is wide.
+def _bounded(family: Any, sign: int, rest: Callable[[Array], Any]) -> Callable[..., Array]:
+    """A density in powers of 1 - c z, made to end exactly at the rounded value of 1 / c."""
+
+    def log_density(z: Array, shape: Array) -> Array:
+        c = sign * shape
+        base = c * (1 / c - z)
+        steady = (1 / c - 1) * np.log(base) + rest(base ** (1 / c))
+        return np.where(c > 0.5, steady, _call(family._logpdf, z, [shape]))
+
+    return log_density
+
+
+# scipy's formulas for these lose digits, in a tail, at an end or when the distribution is wide.
 _STEADIER: dict[str, Callable[..., Array]] = {
     "gamma": _gamma,
     "erlang": _gamma,
     "chi2": lambda z, df: _gamma(z / 2, df / 2) - np.log(2),
     "cosine": lambda z: np.log(np.cos(z / 2) ** 2 / np.pi),
     "rdist": lambda z, c: (c / 2 - 1) * np.log((1 - z) * (1 + z)) - special.betaln(0.5, c / 2),
+    "genpareto": _bounded(stats.genpareto, -1, lambda t: 0),
+    "genextreme": _bounded(stats.genextreme, 1, lambda t: -t),
+    "genhalflogistic": _bounded(stats.genhalflogistic, 1, lambda t: np.log(2 / (1 + t) ** 2)),
     "jf_skew_t": _skew_t,
     "poisson": _poisson,
     "geom": lambda k, p: np.exp(stats.geom._logpmf(k, p)),

@@ -137,7 +137,7 @@ def _solve(
             found[:] = np.where(system.single, _closed_form(x[0], y[0]), np.nan)
         left = np.flatnonzero(np.isnan(found[0]))
         method = _discrete.interfere if x[0].discrete or y[0].discrete else _continuous.interfere
-        size = _batch(x + y)
+        size = _batch(x + y, system)
         if len(left) > size:
             # Once it has freed a large block, glibc keeps memory between batches: twice as fast.
             np.empty(3_000_000)
@@ -188,10 +188,10 @@ def _overlap(*sides: Side) -> Array:
     return np.asarray(can_fail(x.min(axis=0), y.max(axis=0)) & (x.max(axis=0) > y.min(axis=0)))
 
 
-def _batch(laws: Side) -> int:
+def _batch(laws: Side, system: System) -> int:
     """How many rows to work on together: enough to be quick, and few enough to bound the memory."""
     work = sum(len(law.breaks) + (100 if law.kind == "lattice" else 7) for law in laws)
-    return max(8192 // work, 1)
+    return max((8192 if system.single.all() else 1024) // work, 1)
 
 
 def _closed_form(x: Law, y: Law) -> Array:
