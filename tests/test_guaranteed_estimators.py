@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from ssr.bayes import Prior
 from ssr.bayes.lindley import lindley_mean
 from ssr.models import guaranteed
-from ssr.models.guaranteed import Prior, TruncatedWeibull
+from ssr.models.guaranteed import TruncatedWeibull
 
 SAMPLES = np.array([310, 345, 372, 398, 431]), np.array([215, 240, 262, 330])
 MINIMA = {"strength_minimum": 300, "stress_minimum": 200}

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, optimize, special, stats
 
+from ssr.bayes import Prior
 from ssr.models import limiting
-from ssr.models.limiting import Prior
 
 MINIMA, MAXIMA = [4, 31, 12, 58, 9], [2, 5, 2, 1]
 PRIORS = {"strength_prior": Prior(shape=3, scale=48), "stress_prior": (3, 2)}

@@ -11,8 +11,8 @@ from scipy import special, stats
 
 from ssr import _checks
 from ssr._checks import Array
+from ssr._special import log_gamma_density
 from ssr.interference._mesh import Places, place
-from ssr.models.standby import _log_gamma_density
 
 _LEVELS = np.array([1e-12, 1e-4, 0.1, 0.9, 1 - 1e-4, 1 - 1e-12])
 # Families whose CDF and survival function in scipy both keep their digits in the tails.
@@ -219,7 +219,7 @@ def _call(function: Callable[..., Array], z: Array, shapes: list[NDArray[Any]]) 
 
 def _gamma(z: Array, shape: Array) -> Array:
     large = shape.max(initial=0) > 1000
-    return _log_gamma_density(z, shape) if large else np.asarray(stats.gamma._logpdf(z, shape))
+    return log_gamma_density(z, shape) if large else np.asarray(stats.gamma._logpdf(z, shape))
 
 
 def _poisson(k: Array, mean: Array) -> Array:

@@ -17,6 +17,7 @@ from scipy import special
 from ssr import _checks
 from ssr._checks import Array
 from ssr._quadrature import log_integral
+from ssr._special import log_gamma_density
 
 __all__ = ["failure_probability", "marginal_reliability", "reliability", "spares_needed"]
 
@@ -297,20 +298,9 @@ def _log_integrand(
     t: Array, shape: Array, start: Array, width: Array, decay: Array, *kinds: Array
 ) -> Array:
     excess = 1 / (np.exp(-t) + 1 / width) + 1e-310  # maps the real line onto (0, width)
-    total = _log_gamma_density(start + excess, shape) + 2 * np.log(excess) - t - decay * excess
+    total = log_gamma_density(start + excess, shape) + 2 * np.log(excess) - t - decay * excess
     for rate, location, count in zip(*(np.moveaxis(k, -1, 0) for k in kinds), strict=True):
         hazard = rate * (np.maximum(start - location, 0) + excess) + 1e-320
         log_cdf = np.where(hazard < 1, np.log(-np.expm1(-hazard)), np.log1p(-np.exp(-hazard)))
         total += count * log_cdf
     return np.asarray(total)
-
-
-def _log_gamma_density(y: Array, shape: Array) -> Array:
-    """For a large shape, written about the mean, where its terms would otherwise cancel."""
-    big = np.maximum(shape, 100)
-    stirling = (
-        np.log(big / (2 * np.pi)) / 2 - (1 - (1 - 2 / (7 * big**2)) / (30 * big**2)) / 12 / big
-    )
-    about_mean = big * (np.log(y / big) - (y / big - 1)) + stirling
-    direct = shape * np.log(y) - y - special.gammaln(shape)
-    return np.asarray(np.where(shape < 100, direct, about_mean) - np.log(y))

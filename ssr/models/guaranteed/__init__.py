@@ -12,12 +12,11 @@ other arguments broadcast against those. A column, such as ``frame[["load"]]``, 
 be many samples of one. A shape may be from 1e-30 to 1e6.
 """
 
-from ssr.models.guaranteed._estimators import Prior, lindley, mle, posterior, umvue
+from ssr.models.guaranteed._estimators import lindley, mle, posterior, umvue
 from ssr.models.guaranteed._probability import failure_probability, guarantee_needed, reliability
 from ssr.models.guaranteed._weibull import TruncatedWeibull, fit
 
 __all__ = [
-    "Prior",
     "TruncatedWeibull",
     "failure_probability",
     "fit",

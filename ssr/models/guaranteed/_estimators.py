@@ -1,41 +1,15 @@
 """Four estimates of the reliability from a sample of strengths and a sample of stresses."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from ssr import _checks
 from ssr._checks import Array
-from ssr.bayes import Posterior, independent_posterior
+from ssr.bayes import Posterior, Prior, independent_posterior
 from ssr.bayes.lindley import lindley_mean
 from ssr.models.guaranteed._probability import holds, log_odds
 from ssr.models.guaranteed._weibull import Law, checked_shape, fitted, log_excess
-
-
-@dataclass(frozen=True, kw_only=True)
-class Prior:
-    """An inverse-gamma prior for ``scale**shape``, the paper's θ or λ [equations 2.5 and 2.6].
-
-    Its density is proportional to ``exp(-scale / θ) / θ**(shape + 1)``, as for
-    ``scipy.stats.invgamma(shape, scale=scale)``, and its mean is ``scale / (shape - 1)``.
-
-    Parameters
-    ----------
-    shape : array_like
-        [β, τ] How many observations the prior is worth, from 0 to 1e9.
-    scale : array_like
-        [α, ξ] In the unit of θ, which is that of the data raised to the Weibull shape.
-
-    Examples
-    --------
-    >>> Prior(shape=3, scale=9)  # a prior mean of 4.5
-    Prior(shape=3, scale=9)
-    """
-
-    shape: ArrayLike
-    scale: ArrayLike
 
 
 def mle(

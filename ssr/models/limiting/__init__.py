@@ -8,13 +8,11 @@ that mean, it is always passed by name: ``stress_mean=q / (1 - q)``.
 There may be up to 1e15 strengths and as many stresses.
 """
 
-from ssr.models.guaranteed import Prior
 from ssr.models.limiting._bayes import posterior, strength_posterior, stress_posterior
 from ssr.models.limiting._extremes import maximum_stress, minimum_strength
 from ssr.models.limiting._known import failure_probability, reliability
 
 __all__ = [
-    "Prior",
     "failure_probability",
     "maximum_stress",
     "minimum_strength",

@@ -9,8 +9,7 @@ from scipy import interpolate, optimize, special, stats
 
 from ssr import _checks
 from ssr._checks import Array
-from ssr.bayes import Posterior, independent_posterior
-from ssr.models.guaranteed import Prior
+from ssr.bayes import Posterior, Prior, independent_posterior
 from ssr.models.limiting._extremes import MOST_STRESS, log_pmf
 from ssr.models.limiting._known import outcomes
 
