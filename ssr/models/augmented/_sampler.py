@@ -68,7 +68,7 @@ def sample_posterior(
     walk : {"logarithmic", "linear"}
         Whether to step in the logarithms of the parameters or, as in the paper, in the parameters
         themselves. With few stresses a linear walk is too slow for the long tail of μ, and its
-        estimates scatter several times as widely.
+        estimates scatter more widely.
     chains : int, optional
         Run this many on each pair of samples, along a new last axis of every estimate.
     steps, burn_in, thin : int
