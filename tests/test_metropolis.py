@@ -3,7 +3,7 @@ import pytest
 from scipy import signal, stats
 
 from ssr.bayes.diagnostics import autocorrelation, effective_sample_size, r_hat
-from ssr.bayes.metropolis import metropolis
+from ssr.bayes.sampler import metropolis
 
 PRECISIONS = [np.float64, np.float32]
 

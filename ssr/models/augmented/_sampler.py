@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ssr import _checks
 from ssr._checks import Array, Seed
-from ssr.bayes.metropolis import metropolis, schedule
+from ssr.bayes.sampler import metropolis, schedule
 from ssr.models.augmented._likelihood import Data, Prior, PriorName, choose_prior, summarise
 from ssr.models.augmented._series import Counts, Floats, holds
 
