@@ -107,14 +107,16 @@ class SignedRoot:
         return np.asarray(u * np.exp(solve(excess, np.zeros(len(r)), 1e-9, stride=1.0))[:, None])
 
     def _farthest(self, r: Array, starts: Array, rows: Rows) -> tuple[_Point, Array]:
-        """The best of several rough searches, made exact, and where each of them ended."""
+        """The best of several rough searches, made exact, and where each should start next time."""
         tries, each = len(starts), np.arange(len(r))
         rough = self._extreme(np.tile(r, tries), np.concatenate(starts), np.tile(rows, tries), 0.02)
         ends = rough.u.reshape(starts.shape)
         winner = np.fmax(np.sign(r) * rough.odds.reshape(tries, -1), -np.inf).argmax(axis=0)
         point = self._extreme(r, ends[winner, each], rows)
         ends[winner, each] = point.u
-        return point, ends
+        stranded = np.isnan(rough.correction).reshape(tries, -1)  # flat ground is a poor start
+        stranded[winner, each] = np.isnan(point.correction)
+        return point, np.where(stranded[..., None], starts, ends)
 
     def _extreme(self, r: Array, start: Array, rows: Rows, tolerance: float = 1e-7) -> _Point:
         """Walk the likelihood's contour to its highest odds (r > 0) or its lowest (r < 0)."""
