@@ -106,7 +106,7 @@ def test_the_least_augmentation_inverts_the_reliability():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"strength_scale": -1}, "strength_scale must be positive"),
+        ({"strength_mean": -1}, "strength_mean must be positive"),
         ({"stress_mean": np.nan}, "stress_mean has a missing"),
         ({"stress_shape": np.inf}, "stress_shape must be finite"),
         ({"factor": 0}, "factor must be positive"),
@@ -119,7 +119,7 @@ def test_the_least_augmentation_inverts_the_reliability():
 def test_bad_input(change, message):
     for function in (augmented.reliability, augmented.failure_probability):
         with pytest.raises(ValueError, match=message):
-            function(**{"strength_scale": 1, "stress_mean": 1, "stress_shape": 1} | change)
+            function(**{"strength_mean": 1, "stress_mean": 1, "stress_shape": 1} | change)
 
 
 def test_targets_out_of_reach():

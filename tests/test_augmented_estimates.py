@@ -1,6 +1,7 @@
 """R from samples: maximum likelihood, quadrature and the sampler."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -33,10 +34,10 @@ def brute_force(prior):
 
 
 def test_maximum_likelihood_against_scipy():
-    fit = augmented.maximum_likelihood(STRENGTH, STRESS, factor=3, components=2)
+    fit = augmented.estimate(STRENGTH, STRESS, factor=3, components=2)
     ratio, _, shape = stats.invgauss.fit(STRESS, floc=0)
     scale = stats.gamma.fit(STRENGTH, fa=2, floc=0)[2]
-    found = fit.strength_scale, fit.stress_mean, fit.stress_shape
+    found = fit.strength_mean, fit.stress_mean, fit.stress_shape
     assert found == pytest.approx((scale / 3, ratio * shape, shape))
     assert fit.reliability == pytest.approx(augmented.reliability(*found, factor=3, components=2))
     assert fit.failure_probability == pytest.approx(1 - fit.reliability)
@@ -83,6 +84,25 @@ def test_credible_limits_when_only_the_strength_is_in_doubt():
     assert belief.credible_interval() == pytest.approx(exact, abs=1e-3)
 
 
+@pytest.mark.parametrize(("n1", "n2"), [(1, 2), (6, 8), (5000, 10)])
+def test_credible_limits_against_direct_draws(n1, n2):
+    rng, size = np.random.default_rng(0), 2_000_000
+    strength, stress = rng.gamma(2, 5, n1), rng.wald(2.5, 9, n2)
+    # Under Jeffreys' prior the root of 1/mean has a bounded density, and the rest is gamma.
+    mean = stress.mean() / np.linspace(1e-5, 10, 500_000) ** 2
+    misfit = sum((y - mean) ** 2 / (2 * y * mean**2) for y in stress)
+    density = misfit ** (-(n2 + 1) / 2)
+    picks = np.searchsorted(density.cumsum() / density.sum(), (np.arange(size) + 0.5) / size)
+    scale, shape = strength.sum() / rng.gamma(2 * n1, size=size), rng.gamma((n2 + 1) / 2, size=size)
+    rate, mean, shape = 1 / scale, mean[picks], shape / misfit[picks]
+    w = np.sqrt(1 + 2 * rate * mean**2 / shape)
+    r = np.exp(-2 * rate * mean / (1 + w)) * (1 + rate * mean / w)
+    belief = augmented.posterior(strength, stress, components=2)
+    for tail, error in [(0.05, 0.1), (0.005, 0.1), (1e-4, 0.25)]:
+        low, high = belief.credible_interval(1 - 2 * tail)
+        assert (np.mean(r < low), np.mean(r > high)) == pytest.approx((tail, tail), rel=error)
+
+
 @pytest.mark.parametrize(
     ("prior", "walk", "dtype"),
     [(prior, "logarithmic", np.float64) for prior in PRIORS]
@@ -109,6 +129,14 @@ def test_estimates_are_those_of_the_draws(p):
     )
 
 
+def test_a_chain_that_is_stuck_gives_no_estimate():
+    samples = STRENGTH, [1e-9, 1, 5]
+    with pytest.raises(ValueError, match="a chain accepted only"):
+        augmented.sample_posterior(*samples, walk="linear", rng=0)
+    run = augmented.sample_posterior(*samples, rng=0)
+    assert 1 - run.mean == pytest.approx(1 - augmented.posterior(*samples).mean, rel=0.15)
+
+
 def test_each_chain_follows_its_own_samples():
     strength = np.geomspace(1, 30, 3)[:, None, None] * np.linspace(0.5, 1.5, 200)
     stress = np.random.default_rng(3).wald([[2], [6]], 9, (2, 200))
@@ -126,7 +154,7 @@ def test_each_chain_follows_its_own_samples():
 @pytest.mark.parametrize("unit", [1e-300, 1e3, 1e300])
 def test_the_unit_does_not_matter(unit):
     for estimate in (
-        lambda *samples: augmented.maximum_likelihood(*samples).reliability,
+        lambda *samples: augmented.estimate(*samples).reliability,
         lambda *samples: augmented.posterior(*samples, nodes=8).mean,
         lambda *samples: augmented.sample_posterior(*samples, steps=1100, rng=0).mean,
     ):
@@ -157,6 +185,7 @@ def test_extreme_samples_give_probabilities(prior, strength, stress):
         ({"stress": [0.1] * 3}, "stress is constant"),
         ({"stress": [1e-300, 1e300]}, "stress must not span"),
         ({"strength": []}, "strength is empty"),
+        ({"strength": pd.DataFrame({"kN": STRENGTH})}, "strength is a table of one column"),
         ({"strength": [1, -1]}, "strength must be positive"),
         ({"strength": [1e40]}, "within a factor"),
         ({"strength": np.ones((2, 3)), "stress": [STRESS] * 3}, "do not broadcast"),

@@ -25,7 +25,7 @@ _MOST_KEPT = 10**8
 _BLOCK = 2**14  # random numbers are made, and states observed, about this many at a time
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chains:
     """What :func:`metropolis` found."""
 

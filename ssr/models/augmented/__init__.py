@@ -12,7 +12,7 @@ from ssr.models.augmented._design import (
     failure_probability,
     reliability,
 )
-from ssr.models.augmented._likelihood import Estimate, maximum_likelihood
+from ssr.models.augmented._likelihood import Estimate, estimate
 from ssr.models.augmented._posterior import posterior
 from ssr.models.augmented._sampler import Sampled, sample_posterior
 
@@ -20,9 +20,9 @@ __all__ = [
     "Estimate",
     "Sampled",
     "components_needed",
+    "estimate",
     "factor_needed",
     "failure_probability",
-    "maximum_likelihood",
     "posterior",
     "reliability",
     "sample_posterior",

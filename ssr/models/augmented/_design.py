@@ -14,7 +14,7 @@ _WIDEST = 1e100  # of the ratios that R depends on
 
 
 def reliability(
-    strength_scale: ArrayLike,
+    strength_mean: ArrayLike,
     stress_mean: ArrayLike,
     stress_shape: ArrayLike,
     *,
@@ -27,7 +27,7 @@ def reliability(
 
     Parameters
     ----------
-    strength_scale : array_like
+    strength_mean : array_like
         [θ] The mean strength of one part before augmentation: a scale, as in (1) and the tables.
     stress_mean, stress_shape : array_like
         [μ, λ] Both in the unit of stress, whose variance is μ³/λ. Neither μ/(mθ) nor λ/μ may
@@ -44,12 +44,12 @@ def reliability(
     >>> reliability(2.5, 2.5, 2.5, components=[1, 2, 3]).round(4)
     array([0.4809, 0.7586, 0.885 ])
     """
-    named = _checked(strength_scale, stress_mean, stress_shape, factor, components)
+    named = _checked(strength_mean, stress_mean, stress_shape, factor, components)
     return _reliability(*_ratios(*_checks.broadcast(**named)))[()]
 
 
 def failure_probability(
-    strength_scale: ArrayLike,
+    strength_mean: ArrayLike,
     stress_mean: ArrayLike,
     stress_shape: ArrayLike,
     *,
@@ -65,7 +65,7 @@ def failure_probability(
     >>> print(f"{failure_probability(2.5, 2.5, 2.5, factor=2, components=100):.3e}")
     1.684e-33
     """
-    named = _checked(strength_scale, stress_mean, stress_shape, factor, components)
+    named = _checked(strength_mean, stress_mean, stress_shape, factor, components)
     rate, shape, parts = _ratios(*_checks.broadcast(**named))
     result = np.array(1 - holds(rate, 1.0, shape, parts), dtype=float)
     rare = result < 0.01
@@ -75,7 +75,7 @@ def failure_probability(
 
 def factor_needed(
     target: ArrayLike,
-    strength_scale: ArrayLike,
+    strength_mean: ArrayLike,
     stress_mean: ArrayLike,
     stress_shape: ArrayLike,
     *,
@@ -92,7 +92,7 @@ def factor_needed(
     """
     goal, scale, mean, shape, _, parts = _checks.broadcast(
         target=_checks.probability("target", target),
-        **_checked(strength_scale, stress_mean, stress_shape, 1.0, components),
+        **_checked(strength_mean, stress_mean, stress_shape, 1.0, components),
     )
     rate, shape, parts = _ratios(scale, mean, shape, np.ones(()), parts)
 
@@ -110,7 +110,7 @@ def factor_needed(
 
 def components_needed(
     target: ArrayLike,
-    strength_scale: ArrayLike,
+    strength_mean: ArrayLike,
     stress_mean: ArrayLike,
     stress_shape: ArrayLike,
     *,
@@ -128,7 +128,7 @@ def components_needed(
     """
     goal, *parameters = _checks.broadcast(
         target=_checks.probability("target", target),
-        **_checked(strength_scale, stress_mean, stress_shape, factor, 1),
+        **_checked(strength_mean, stress_mean, stress_shape, factor, 1),
     )
     rate, shape, enough = _ratios(*parameters)
     too_few = enough - 1
@@ -148,7 +148,7 @@ def _checked(
     theta: ArrayLike, mu: ArrayLike, lam: ArrayLike, m: ArrayLike, n: ArrayLike
 ) -> dict[str, NDArray[Any]]:
     return {
-        "strength_scale": _checks.positive("strength_scale", theta),
+        "strength_mean": _checks.positive("strength_mean", theta),
         "stress_mean": _checks.positive("stress_mean", mu),
         "stress_shape": _checks.positive("stress_shape", lam),
         "factor": _checks.positive("factor", m),
@@ -162,7 +162,7 @@ def _ratios(
     """The strength's rate and the stress's shape, with the mean stress as the unit."""
     with np.errstate(over="ignore"):
         rate, shape = np.asarray(mu / theta / m), np.asarray(lam / mu)
-    names = "stress_mean / (factor * strength_scale)", "stress_shape / stress_mean"
+    names = "stress_mean / (factor * strength_mean)", "stress_shape / stress_mean"
     for name, ratio in zip(names, (rate, shape), strict=True):
         within = (ratio >= 1 / _WIDEST) & (ratio <= _WIDEST)
         _checks.require(name, ratio, within, "between 1e-100 and 1e100")

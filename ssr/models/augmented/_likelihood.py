@@ -13,11 +13,11 @@ from ssr.models.augmented._design import MOST_COMPONENTS, failure_probability, r
 PriorName = Literal["jeffreys", "printed_jeffreys", "uniform"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Estimate:
-    """What :func:`maximum_likelihood` found, with a value for each pair of samples."""
+    """What :func:`estimate` found, with a value for each pair of samples."""
 
-    strength_scale: Array
+    strength_mean: Array
     """[θ] The mean strength of one part before augmentation."""
     stress_mean: Array
     """[μ]"""
@@ -27,7 +27,7 @@ class Estimate:
     failure_probability: Array
 
 
-def maximum_likelihood(
+def estimate(
     strength: ArrayLike, stress: ArrayLike, *, factor: float = 1.0, components: int = 1
 ) -> Estimate:
     """Maximum-likelihood estimates of the parameters [equation 9] and of R.
@@ -42,8 +42,8 @@ def maximum_likelihood(
 
     Examples
     --------
-    >>> fit = maximum_likelihood([9, 14, 6, 11], [2, 5, 3, 4, 2], factor=2, components=2)
-    >>> print(f"{fit.strength_scale:.2f} {fit.stress_mean:.2f} {fit.reliability:.4f}")
+    >>> fit = estimate([9, 14, 6, 11], [2, 5, 3, 4, 2], factor=2, components=2)
+    >>> print(f"{fit.strength_mean:.2f} {fit.stress_mean:.2f} {fit.reliability:.4f}")
     2.50 3.20 0.8604
     """
     m = _checks.single("factor", _checks.positive("factor", factor))
@@ -52,7 +52,7 @@ def maximum_likelihood(
     with np.errstate(over="ignore"):
         scale, shape = data.unit / data.rate / m, data.unit * data.shape
     return Estimate(
-        _checks.positive("the estimate of strength_scale", scale)[()],
+        _checks.positive("the estimate of strength_mean", scale)[()],
         data.unit[()],
         _checks.positive("the estimate of stress_shape", shape)[()],
         reliability(*ratios, components=data.components),
@@ -128,6 +128,8 @@ def _samples(name: str, value: ArrayLike, least: int) -> Array:
     values = _checks.positive(name, value)
     if not values.size:
         raise ValueError(f"{name} is empty")
+    if hasattr(value, "columns") and values.shape[-1] == 1:  # or each row would be a sample of one
+        raise ValueError(f"{name} is a table of one column: pass the column itself")
     if not values.ndim or values.shape[-1] < least:
         raise ValueError(f"{name} must be a sample of {least} or more along its last axis")
     return values

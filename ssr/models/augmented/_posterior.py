@@ -36,7 +36,7 @@ def posterior(
     Parameters
     ----------
     strength, stress, components
-        As for :func:`maximum_likelihood`.
+        As for :func:`estimate`.
     prior : {"jeffreys", "printed_jeffreys", "uniform"}
         The first is Jeffreys' prior, 1/(θ μ^1.5 λ^0.5). The second is the paper's (14), which
         makes the result depend on the unit of measurement. The third is its (10), 1/(θ μ λ),
@@ -46,9 +46,10 @@ def posterior(
     nodes : int
         The grid has ``4 * nodes**3`` points for each pair of samples, and at most 2e7 in all. By
         default the estimates are good to 1e-6 (LINEX for ``|p|`` up to 10). Credible limits are
-        coarser: the probability beyond a 95% limit is right to about 0.002, or 0.005 when the
-        strengths number thousands. With 4, for a study of many samples of ten or more, the
-        estimates are good to a few parts in 10,000.
+        coarser. The probability beyond one is usually right to a few per cent of itself; with
+        hundreds of strengths it may be out by an eighth for a 95% interval, a quarter for 99% and
+        a half for 99.98%. More nodes refine it. With 4, for a study of many samples of ten or
+        more, the estimates are good to a few parts in 10,000, but the limits are of no use.
 
     Examples
     --------

@@ -21,7 +21,7 @@ _BATCH = 8192  # chains that walk together: their arrays stay in the processor's
 _MOST_DRAWS = 2 * 10**7
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sampled:
     """What :func:`sample_posterior` found, with a value for each chain."""
 
@@ -31,7 +31,7 @@ class Sampled:
     """The estimate under LINEX loss [13 and 17]."""
     acceptance_rate: Array
     draws: dict[str, Array]
-    """The kept draws along a last axis, by name: ``reliability``, ``strength_mean`` (nmθ),
+    """The kept draws along a last axis, by name: ``reliability``, ``assembly_mean`` (nmθ),
     ``stress_mean`` and ``stress_shape``. Empty unless they were kept."""
 
 
@@ -56,7 +56,8 @@ def sample_posterior(
 
     Each chain starts at the maximum-likelihood estimates, and takes normal steps with their
     asymptotic variances. :func:`posterior` gives the same estimates without Monte Carlo error.
-    A chain can miss a long tail in μ, so run several and see :mod:`ssr.bayes.diagnostics`.
+    A chain can miss a long tail in μ, so run several and see :func:`ssr.bayes.r_hat`. One that
+    accepts under 1% of its steps is an error.
 
     Parameters
     ----------
@@ -121,12 +122,17 @@ def sample_posterior(
     mean, tilted = np.concatenate([run.mean[:2] for run in runs], axis=1).reshape(2, *shape)
     linex = mean if abs(p) < 1e-12 else -(np.log1p if abs(p) < 1 else np.log)(tilted) / p
     acceptance_rate = np.concatenate([run.acceptance_rate for run in runs]).reshape(shape)
+    if (least := acceptance_rate.min()) < 0.01:  # its average would be little more than the MLE
+        raise ValueError(
+            f"a chain accepted only {least:.2%} of its steps: use more steps and "
+            "walk='logarithmic', or call posterior"
+        )
     draws = {}
     if keep_draws:
         seen = np.concatenate([run.draws for run in runs if run.draws is not None], axis=1)
         with np.errstate(over="ignore"):
             seen[2:] *= data.unit.ravel()[owner, None]
-        names = "reliability", "strength_mean", "stress_mean", "stress_shape"
+        names = "reliability", "assembly_mean", "stress_mean", "stress_shape"
         draws = {k: v.reshape(*shape, -1) for k, v in zip(names, (seen[0], *seen[2:]), strict=True)}
     return Sampled(mean, np.clip(linex, 0, 1), acceptance_rate[()], draws)
 
