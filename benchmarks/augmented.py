@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -74,7 +74,7 @@ def measure() -> Iterator[Ratio]:
     strength, stress = rng.gamma(COMPONENTS, FACTOR * THETA, 50), rng.wald(MU, LAMBDA, 50)
     loops, chains = 20, 8000  # the study runs 8,000 chains at a time
     looped: list[float] = []
-    batched: list[float] = []
+    batched: dict[type, np.ndarray] = {}
 
     def loop() -> None:
         looped[:] = [one_chain(strength.tolist(), stress.tolist(), i)[0] for i in range(loops)]
@@ -91,18 +91,25 @@ def measure() -> Iterator[Ratio]:
             dtype=dtype,
             rng=0,
         )
-        batched[:] = run.mean
+        batched[dtype] = run.mean
 
-    for name, dtype, target in [("as in the study", np.float32, 80), ("in float64", float, None)]:
-        # In turns, so that both sides meet the same load on the machine.
-        turns = [(seconds(loop, 1), seconds(partial(batch, dtype), 1)) for _ in range(3)]
-        slow, fast = np.min(turns, axis=0) / [loops * STEPS, chains * STEPS]
-        if abs(np.mean(looped) - np.mean(batched)) > 5 * np.std(batched) / math.sqrt(loops):
+    # The target is for the study's sampler, which is single precision. The loop is always double.
+    kinds = [
+        ("float32 (as the book's study runs)", np.float32, 80),
+        ("float64 (the default)", np.float64, None),
+    ]
+    # In turns, so that all meet the same load; and both ratios take the loop at its very best.
+    work: list[Callable[[], None]] = [loop, *(partial(batch, dtype) for _, dtype, _ in kinds)]
+    best = np.min([[seconds(job, 1) for job in work] for _ in range(5)], axis=0) / STEPS
+    slow = best[0] / loops
+    for (name, dtype, target), fast in zip(kinds, best[1:] / chains, strict=True):
+        means = batched[dtype]
+        if abs(np.mean(looped) - means.mean()) > 5 * means.std() / math.sqrt(loops):
             raise AssertionError("the loop and the sampler disagree")
         yield Ratio(
-            f"Sampler steps a second, {name}, over a one-chain Python loop",
+            f"Sampler steps a second in {name}, over a one-chain Python loop in float64",
             slow / fast,
-            f"{fast * 1e9:.1f} ns a step against {slow * 1e9:,.0f} ns",
+            f"{fast * 1e9:.1f} ns a step with {chains:,} chains, against {slow * 1e9:,.0f} ns",
             at_least=target,
         )
 
