@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import tracemalloc
 import warnings
 
 import mpmath as mp
@@ -28,7 +29,15 @@ from scipy.stats import (
     weibull_min,
 )
 
-from ssr.interference import AccuracyWarning, failure_probability, reliability, reliability_index
+from ssr.interference import (
+    AccuracyWarning,
+    _laws,
+    _mesh,
+    _scores,
+    failure_probability,
+    reliability,
+    reliability_index,
+)
 
 M, Phi = mp.mpf, mp.ncdf
 Gamma, Laplace = stats.make_distribution(gamma), stats.make_distribution(laplace)
@@ -140,6 +149,26 @@ CONTINUOUS = {
     "Weibull, normal": (
         weibull_min(12, scale=900), norm(100, 3),
         lambda: integral(lambda y: -mp.expm1(-((y / 900) ** 12)) * mp.npdf(y, 100, 3), 70, 130),
+    ),
+    "lognormal, normal, 1e-64": (
+        lognorm(0.05, scale=400), norm(100, 10),
+        lambda: integral(lambda y: Phi(mp.log(y / 400) / 0.05) * mp.npdf(y, 100, 10), 160, 300, 14),
+    ),
+    "steep rise beside the median": (
+        expon(1e-3, 1e-6), stats.logistic(),
+        lambda: integral(lambda t: mp.exp(-t) / (1 + mp.exp(1e-3 + 1e-6 * t)), 0, 60),
+    ),
+    "shifted Weibull": (
+        weibull_min(2, 50, 100), expon(scale=10),
+        lambda: mp.exp(-5) * (1 - 5 * mp.sqrt(mp.pi) * mp.exp(25) * mp.erfc(5)),
+    ),
+    "inverse Gaussian": (
+        stats.invgauss(0.01, scale=1e4), expon(scale=0.5),
+        lambda: mp.exp(100 * (1 - mp.sqrt(5))),
+    ),
+    "sliver of a uniform": (
+        weibull_min(3, 0.3 - 1e-13), uniform(0.1, 0.2),
+        lambda: (M(0.1) + 0.2 - (0.3 - 1e-13)) ** 4 / 0.8,
     ),
     "infinite stress density": (expon(scale=10), gamma(0.1), lambda: gammas(1, 0.1, 10)),
     "infinite strength density": (gamma(0.1, scale=1e3), expon(), lambda: gammas(0.1, 1, 1e3)),
@@ -310,6 +339,25 @@ def test_closed_forms_agree_with_integration_where_they_apply(family, strength, 
         close(function(family(*strength), family(*stress)), integrated)
 
 
+@pytest.mark.parametrize("one", _scores._VALUE)
+@pytest.mark.parametrize("other", _scores._TAILS)
+def test_the_short_cut_agrees_with_integration(one, other, monkeypatch):
+    rng = np.random.default_rng(0)
+
+    def draw(name):
+        family = getattr(stats, name)
+        *shapes, scale = 10 ** rng.uniform(-1.2, 1.2, (family.numargs + 1, 24))
+        return family(*shapes, loc=rng.normal(0, 5, 24) * rng.integers(2, size=24), scale=scale)
+
+    pair = draw(one), draw(other)
+    with np.errstate(all="ignore"):
+        quick = _scores.interfere(*(_laws.read("side", side)[0].flat((24,)) for side in pair))
+    monkeypatch.setattr(_scores, "interfere", lambda *laws: np.full((2, len(laws[0].loc)), np.nan))
+    served = quick.min(axis=0) > 1e-200
+    assert served.any()
+    close(quick[:, served], np.array([failure_probability(*pair), reliability(*pair)])[:, served])
+
+
 SHAPES = st.floats(-1.5, 2).map(lambda power: 10**power)
 
 
@@ -452,13 +500,63 @@ def test_what_cannot_be_reached_is_said(strength, stress):
     assert caught[0].filename == __file__
 
 
-@given(st.floats(0.1, 2.2), st.floats(0.05, 0.4))
-def test_an_infinite_density_at_an_end_that_is_not_a_float(c, p):
-    stress = (1 - p**c) / c
+@given(st.floats(0.15, 1.5), st.floats(-13, -0.1))
+def test_close_to_an_end_that_is_not_a_float(c, log_depth):
+    stress = (1 - 10**log_depth) / c
     t = (1 - M(c) * stress) ** (1 / M(c))
     close(reliability(stats.genpareto(-c), stress), t)
     close(reliability(stats.genextreme(c), stress), -mp.expm1(-t))
     close(reliability(stats.genhalflogistic(c), stress), 2 * t / (1 + t))
+
+
+def test_an_end_too_steep_to_follow_is_right_or_said():
+    close(reliability(stats.genpareto(-3), 0.333333333), mp.cbrt(1 - 3 * M(0.333333333)))
+    with pytest.warns(AccuracyWarning):
+        reliability(stats.genhalflogistic(7.3), 0.13)
+
+
+def test_a_slow_density_ends_in_a_warning(monkeypatch):
+    monkeypatch.setattr(_mesh.time, "thread_time", itertools.count(step=10).__next__)
+    with pytest.warns(AccuracyWarning, match="too slow"):
+        failure_probability(Norm(200, 4), Norm(100, 3))
+
+
+def test_a_crowd_of_panels_is_divided_without_changing_the_answer(monkeypatch):
+    monkeypatch.setattr(_mesh, "_CROWD", 200)
+    index = np.linspace(1, 25, 12)
+    close(failure_probability(Norm(5 * index, 4), Norm(0, 3)), special.ndtr(-index))
+    close(
+        reliability(norm(5 * index), poisson(2)),
+        [reliability(norm(5 * i), poisson(2)) for i in index],
+    )
+
+
+def test_an_array_of_bad_densities_is_refused_in_little_memory():
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match=r"total probability of 0\.5"):
+            reliability(Half()(loc=np.zeros(10_000)), norm())
+        assert tracemalloc.get_traced_memory()[1] < 1e8
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("change", ["renamed", "another meaning"])
+def test_a_change_inside_scipy_is_noticed(change, monkeypatch):
+    classic, modern = _laws._classic, _laws._modern
+    if change == "renamed":
+        monkeypatch.setattr(_laws, "_modern", lambda name, x: modern(name, x._renamed))
+        close(reliability(gamma(2), 1), 2 / mp.e)
+    else:
+        monkeypatch.setattr(
+            _laws, "_classic", lambda *read: classic(*read[:3], read[3] + 1, read[4])
+        )
+    _laws._understood.cache_clear()
+    try:
+        with pytest.raises(RuntimeError, match="strength cannot be read: scipy"):
+            reliability(bell(0) if change == "renamed" else gamma(2), 1)
+    finally:
+        _laws._understood.cache_clear()
 
 
 def test_a_location_out_of_range_is_refused():
@@ -502,6 +600,8 @@ class Half(stats.rv_continuous):
         (lambda: stats.Normal, "give it its parameters"),
         (lambda: [norm(), norm()], "one univariate"),
         (lambda: stats.multivariate_normal([0, 0]), "one univariate"),
+        (lambda: stats.gaussian_kde([1.0, 2, 3]), "one univariate"),
+        (lambda: stats.CensoredData([1.0, 2]), "one univariate"),
         (lambda: stats.vonmises(1), "total probability"),
         (Half, "total probability"),
         (lambda: np.nan, "NaN"),

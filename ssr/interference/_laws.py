@@ -2,21 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from scipy import special, stats
 
 from ssr import _checks
 from ssr._checks import Array
 from ssr._special import log_gamma_density
-from ssr.interference._mesh import Places, place
+from ssr.interference._mesh import Places, place, shift
 
 _LEVELS = np.array([1e-12, 1e-4, 0.1, 0.9, 1 - 1e-4, 1 - 1e-12])
 # Families whose CDF and survival function in scipy both keep their digits in the tails.
 EXACT = ("norm", "lognorm", "expon", "weibull_min", "rayleigh", "gumbel_r", "gumbel_l", "logistic")
+_SEARCHED = ("beta", "chi2", "f", "gamma", "invgamma", "invgauss", "t")  # quantiles are slow
+_RECIPROCAL = {"genpareto": -1, "genextreme": 1, "genhalflogistic": 1}  # end at this over c
 _CORNERS = ("triang", "trapezoid")  # their shapes are the places where the density bends
 
 
@@ -54,7 +57,13 @@ class Law:
         return self.place(np.column_stack([self.low, self.high])).T
 
     def place(self, z: Array) -> Places:
-        return place(self.loc[:, None], self.scale[:, None], z)
+        """Where each `z` lies on the line, with an end at 1 / c taken without its rounding."""
+        places = place(self.loc[:, None], self.scale[:, None], z)
+        if self.family not in _RECIPROCAL:
+            return places
+        c = _RECIPROCAL[self.family] * self.shapes[0][:, None]
+        lost = np.where((z == 1 / c) & (c != 0), place(1, -c, z).real / c, 0)
+        return shift(places, self.scale[:, None] * lost)
 
     def flat(self, shape: tuple[int, ...]) -> "Law":
         return self._map(lambda values: np.full(shape, values).ravel())
@@ -81,15 +90,22 @@ class Law:
     def landmarks(self) -> Array:
         """Roughly where Z has its mass. They only speed the work, so they need not be right."""
         low, high = self.low[:, None], self.high[:, None]
-        levels = np.tile(_LEVELS, (len(low), 1))
+        levels, shapes, which = _LEVELS[None], self.shapes, np.zeros(len(low), int)
+        if self.family in _SEARCHED:  # nearby shapes can share one search
+            shapes = tuple(np.where(abs(np.log(s)) < 6, np.float16(s), s) for s in shapes)
+        if shapes:
+            changes = np.any([values[1:] != values[:-1] for values in shapes], axis=0)
+            first = np.append(True, changes)
+            shapes, which = tuple(values[first] for values in shapes), first.cumsum() - 1
+            levels = levels.repeat(first.sum(), axis=0)
         try:
-            z = _call(self.quantile, levels, [values[:, None] for values in self.shapes])
+            z = _call(self.quantile, levels, [values[:, None] for values in shapes])[which]
         except (ArithmeticError, RuntimeError, TypeError, ValueError):
-            z = levels * np.nan  # scipy's search for an extreme quantile failed
+            z = levels[which] * np.nan  # scipy's search for an extreme quantile failed
         if not np.isfinite(z).all():
-            odds = special.logit(levels) / 4
+            odds = special.logit(_LEVELS) / 4
             guess = np.where(np.isfinite(low), low + np.exp(odds), high - np.exp(-odds))
-            guess = np.where(np.isfinite(high - low), low + (high - low) * levels, guess)
+            guess = np.where(np.isfinite(high - low), low + (high - low) * _LEVELS, guess)
             z = np.where(np.isfinite(z), z, np.where(np.isfinite(guess), guess, odds))
         return np.asarray(np.clip(z, np.maximum(low, -1e100), np.minimum(high, 1e100)))
 
@@ -99,6 +115,38 @@ Side = list[Law]
 
 def read(name: str, value: Any) -> Side:
     """The side called `name`, checked."""
+    modern = hasattr(value, "iccdf")
+    if (modern or hasattr(value, "cdf")) and not _understood(modern):
+        raise RuntimeError(
+            f"{name} cannot be read: scipy {scipy.__version__} has changed the inner workings of "
+            f"its {'newer random variables' if modern else 'distributions'}. Upgrade ssr, or "
+            f"{'give a frozen distribution' if modern else 'install an earlier scipy'}"
+        )
+    return _read(name, value)
+
+
+@cache
+def _understood(modern: bool) -> bool:
+    """Whether specimens, read through scipy's private names, agree with its public methods."""
+    try:
+        if modern:
+            made = stats.make_distribution(stats.weibull_min)(c=3)
+            specimens = [3 - 2 * made, stats.truncate(made + 1, 1.5, 4)]
+        else:
+            steps = stats.rv_histogram(([1, 3], [0, 1, 3]), density=False)
+            specimens = [stats.weibull_min(3, 1, 2), steps(0.5, 2)]
+        for specimen in specimens:
+            law = _read("specimen", specimen)[0].flat((1,))
+            log_density = law.at((2.25 - law.loc[:, None]) / law.scale, [0]).item()
+            found = [*np.sort(law.ends.real.ravel()), log_density - np.log(abs(law.scale[0]))]
+            if not np.allclose(found, [*specimen.support(), specimen.logpdf(2.25)], rtol=1e-12):
+                return False
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return False
+    return True
+
+
+def _read(name: str, value: Any) -> Side:
     if isinstance(value, stats.rv_continuous | stats.rv_discrete):
         if value.numargs or _family(value):
             raise ValueError(
@@ -119,7 +167,7 @@ def read(name: str, value: Any) -> Side:
     if hasattr(value, "iccdf"):
         return [_modern(name, value)]
     listed = value if isinstance(value, list | tuple) else [value]
-    if any(hasattr(item, "cdf") for item in listed):
+    if any(hasattr(item, "cdf") or type(item).__module__.startswith("scipy") for item in listed):
         raise ValueError(
             f"{name} must be one univariate scipy.stats distribution (its parameters may be "
             f"arrays) or numbers, got {type(value).__name__}"
@@ -218,8 +266,9 @@ def _call(function: Callable[..., Array], z: Array, shapes: list[NDArray[Any]]) 
 
 
 def _gamma(z: Array, shape: Array) -> Array:
-    large = shape.max(initial=0) > 1000
-    return log_gamma_density(z, shape) if large else np.asarray(stats.gamma._logpdf(z, shape))
+    if shape.max(initial=0) > 1000:
+        return log_gamma_density(z, shape)
+    return np.asarray((shape - 1) * np.log(z) - z - special.gammaln(shape))
 
 
 def _poisson(k: Array, mean: Array) -> Array:
@@ -232,28 +281,29 @@ def _skew_t(z: Array, a: Array, b: Array) -> Array:
     return np.asarray(logs - special.betaln(a, b) - np.log((a + b) / 16) / 2)
 
 
-def _bounded(family: Any, sign: int, rest: Callable[[Array], Any]) -> Callable[..., Array]:
+def _bounded(family: Any, rest: Callable[[Array], Any]) -> Callable[..., Array]:
     """A density in powers of 1 - c z, made to end exactly at the rounded value of 1 / c."""
 
     def log_density(z: Array, shape: Array) -> Array:
-        c = sign * shape
+        c = _RECIPROCAL[family.name] * shape
         base = c * (1 / c - z)
         steady = (1 / c - 1) * np.log(base) + rest(base ** (1 / c))
-        return np.where(c > 0.5, steady, _call(family._logpdf, z, [shape]))
+        return np.where(c > 0.01, steady, _call(family._logpdf, z, [shape]))
 
     return log_density
 
 
-# scipy's formulas for these lose digits, in a tail, at an end or when the distribution is wide.
+# scipy's formulas for these are slow, or lose digits in a tail, at an end or when they are wide.
 _STEADIER: dict[str, Callable[..., Array]] = {
     "gamma": _gamma,
     "erlang": _gamma,
     "chi2": lambda z, df: _gamma(z / 2, df / 2) - np.log(2),
+    "beta": lambda z, a, b: (a - 1) * np.log(z) + (b - 1) * np.log1p(-z) - special.betaln(a, b),
     "cosine": lambda z: np.log(np.cos(z / 2) ** 2 / np.pi),
     "rdist": lambda z, c: (c / 2 - 1) * np.log((1 - z) * (1 + z)) - special.betaln(0.5, c / 2),
-    "genpareto": _bounded(stats.genpareto, -1, lambda t: 0),
-    "genextreme": _bounded(stats.genextreme, 1, lambda t: -t),
-    "genhalflogistic": _bounded(stats.genhalflogistic, 1, lambda t: np.log(2 / (1 + t) ** 2)),
+    "genpareto": _bounded(stats.genpareto, lambda t: 0),
+    "genextreme": _bounded(stats.genextreme, lambda t: -t),
+    "genhalflogistic": _bounded(stats.genhalflogistic, lambda t: np.log(2 / (1 + t) ** 2)),
     "jf_skew_t": _skew_t,
     "poisson": _poisson,
     "geom": lambda k, p: np.exp(stats.geom._logpmf(k, p)),

@@ -6,6 +6,7 @@ comes and however far the anchor is from zero. Places carry twice the usual prec
 numbers: the real part is the rounded value and the imaginary part is what rounding left out.
 """
 
+import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -21,6 +22,8 @@ Mask = NDArray[np.bool_]
 _TOLERANCE = 2e-10
 _FARTHEST = 1e280
 _BLOCK = 8192  # panels measured together
+_CROWD = 100_000  # panels held together
+_PATIENCE = 5  # seconds of processor time; only a very slow density comes near it
 
 
 def place(loc: Any, scale: Any, z: Any) -> Places:
@@ -137,12 +140,13 @@ def refine(
     judge: Callable[..., tuple[Array, Array]],
     *,
     whole: bool = False,
+    limit: Index | None = None,
 ) -> Array:
     """What `judge` finds for each row, once its panels are fine enough or no finer ones help.
 
     ``measure(panels)`` gives arrays with a line for each panel. ``judge(panels, *those)`` gives
     the findings, a line for each row, and each panel's share of the relative error. With `whole`,
-    panels are split at whole numbers.
+    panels are split at whole numbers. `limit` is the most panels that each row may have.
     """
 
     def measured(some: Panels) -> list[Array]:
@@ -152,14 +156,15 @@ def refine(
         blocks = [measure(some.take(slice(start, start + _BLOCK))) for start in starts]
         return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
 
+    deadline = time.thread_time() + _PATIENCE
     data = measured(panels)
     result, blame = judge(panels, *data)
     rows = len(result)
-    size = np.bincount(panels.row)
-    limit, best, size_at_best = 3000 + 16 * size, np.full(rows, np.inf), size
+    best, size_at_best = np.full(rows, np.inf), np.bincount(panels.row, minlength=rows)
+    limit = 3000 + 16 * size_at_best if limit is None else limit
     for _ in range(200):
         error = panels.total(blame, rows)
-        if not (error > _TOLERANCE).any():
+        if not (error > _TOLERANCE).any() or time.thread_time() > deadline:
             break
         size = np.bincount(panels.row, minlength=rows)
         gained = (error < best / 2) | (error > 1e-4)
@@ -173,6 +178,12 @@ def refine(
         if not going.any():
             break
         panels, parent = _split(panels, np.flatnonzero(going[panels.row]), split, middle)
+        if len(panels.row) > _CROWD and going.sum() > 1:
+            data.clear()
+            for half in np.array_split(np.flatnonzero(going), 2):
+                some = panels.take(np.isin(panels.row, half))
+                result[half] = refine(some, measure, judge, whole=whole, limit=limit)[half]
+            break
         data, fresh = [values[parent] for values in data], np.flatnonzero(split[parent])
         for values, new in zip(data, measured(panels.take(fresh)), strict=True):
             values[fresh] = new

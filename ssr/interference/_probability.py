@@ -9,7 +9,7 @@ from scipy import special
 
 from ssr import _checks
 from ssr._checks import Array
-from ssr.interference import _continuous, _discrete
+from ssr.interference import _continuous, _discrete, _scores
 from ssr.interference._laws import Law, Side, read
 from ssr.interference._system import System
 
@@ -135,23 +135,32 @@ def _solve(
         found = np.full((4, len(system.fatal)), np.nan)
         if len(x) == len(y) == 1:
             found[:] = np.where(system.single, _closed_form(x[0], y[0]), np.nan)
+            if (rows := np.flatnonzero(np.isnan(found[0]) & system.single)).size:
+                fails, holds = _scores.interfere(x[0].take(rows), y[0].take(rows))
+                found[:, rows] = _results(fails, holds, 0)
         left = np.flatnonzero(np.isnan(found[0]))
         method = _discrete.interfere if x[0].discrete or y[0].discrete else _continuous.interfere
         size = _batch(x + y, system)
         if len(left) > size:
             # Once it has freed a large block, glibc keeps memory between batches: twice as fast.
             np.empty(3_000_000)
-        for rows in (left[start : start + size] for start in range(0, len(left), size)):
+        first = 1 if len(left) > 100 else size  # one row alone, so that a bad density fails early
+        for rows in filter(len, np.split(left, range(first, len(left), size))):
             some_x, some_y = ([law.take(rows) for law in side] for side in (x, y))
             fails, holds, error, *totals = method(some_x, some_y, system.take(rows)).T
             for name, total in zip(sides, totals, strict=True):
                 _check_total(name, total)
-            sound, small = fails < holds, np.clip(np.minimum(fails, holds), 0, 0.5)
-            found[:2, rows] = np.where(sound, [small, 1 - small], [1 - small, small])
-            found[2:, rows] = error, np.where(sound, -1, 1) * special.ndtri(small)
-            if (faint := small < _continuous.TINY).any():
+            found[:, rows] = _results(fails, holds, error)
+            if (faint := np.minimum(fails, holds) < _continuous.TINY).any():
                 found[3, rows[faint & _overlap(some_x, some_y)]] = np.nan
     return tuple(values.reshape(shape) for values in found)
+
+
+def _results(fails: Array, holds: Array, error: Array | float) -> Array:
+    """The four results of `_solve`, all from the smaller probability."""
+    sound, small = fails < holds, np.clip(np.minimum(fails, holds), 0, 0.5)
+    both = np.where(sound, [small, 1 - small], [1 - small, small])
+    return np.array([*both, error + 0 * small, np.where(sound, -1, 1) * special.ndtri(small)])
 
 
 def _system(
@@ -176,8 +185,8 @@ def _system(
 def _check_total(name: str, total: Array) -> None:
     if (wrong := total[~(np.abs(total - 1) < 0.01)]).size:
         raise ValueError(
-            f"{name} has a total probability of {wrong[0]:.3g}, as far as can be found: its "
-            "density does not integrate to 1 over its support, or is too narrow or extreme"
+            f"{name} has a total probability of {round(wrong[0], 9):.3g}, as far as can be found: "
+            "its density does not integrate to 1 over its support, or is too narrow or extreme"
         )
 
 
@@ -222,7 +231,7 @@ def _warn(what: str, value: Array, error: Array) -> None:
         worst = np.argmax(excess)
         warnings.warn(
             f"the {what} may be inaccurate{where}: {value.flat[worst]:.6g} could be out by "
-            f"{min(error.flat[worst], 1):.1g}. A density is too rough, or has too few "
+            f"{min(error.flat[worst], 1):.1g}. A density is too rough or too slow, or has too few "
             "correct digits, where strength and stress meet",
             AccuracyWarning,
             stacklevel=3,
