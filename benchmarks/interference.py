@@ -3,7 +3,6 @@
 import contextlib
 import io
 import math
-import statistics
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -52,6 +51,33 @@ FAMILIES: dict[str, tuple[Callable[..., Any], ...]] = {
     ),
     "Gumbel": (stats.gumbel_r, lambda mode, scale: ot.Gumbel(scale, mode)),
     "uniform": (lambda low, high: stats.uniform(low, high - low), ot.Uniform),
+    "inverse Gaussian": (
+        lambda mean, shape: stats.invgauss(mean / shape, scale=shape),
+        ot.InverseNormal,
+    ),
+    "beta": (stats.beta, lambda a, b: ot.Beta(a, b, 0, 1)),
+    "Poisson": (stats.poisson, ot.Poisson),
+    "shifted Weibull": (
+        lambda scale, shape, least: stats.weibull_min(shape, least, scale),
+        ot.WeibullMin,
+        rd.Weibull_Distribution,
+    ),
+    "truncated normal": (
+        lambda mean, sd, least: stats.truncate(stats.Normal(mu=mean, sigma=sd), least),
+        lambda mean, sd, least: ot.TruncatedDistribution(ot.Normal(mean, sd), least),
+    ),
+    "Weibull mixture": (
+        lambda scales, shape, weights: stats.Mixture(
+            [s * stats.make_distribution(stats.weibull_min)(c=shape) for s in scales],
+            weights=weights,
+        ),
+        lambda scales, shape, weights: ot.Mixture(
+            [ot.WeibullMin(s, shape) for s in scales], weights
+        ),
+        lambda scales, shape, weights: rd.Mixture_Model(
+            [rd.Weibull_Distribution(s, shape) for s in scales], weights
+        ),
+    ),
     "geometric": (lambda p: stats.geom(p, loc=-1), lambda p: ot.Geometric(p) - 1),
 }
 
@@ -86,6 +112,19 @@ with mp.workdps(30):
             ("lognormal", 5.07, 1.68),
             weibull_fails(250, 3, lambda z: mp.exp(5.07 + 1.68 * z)),
         ),
+        # The 19 pairs above come from an earlier comparison of 22, whose other three are not
+        # known. These stand in for them: a shifted support, a truncation and a mixture.
+        (
+            ("shifted Weibull", 100, 2, 50),
+            ("exponential", 10),
+            mp.exp(-5) * (1 - 5 * mp.sqrt(mp.pi) * mp.exp(25) * mp.erfc(5)),
+        ),
+        (
+            ("truncated normal", 40, 7, 30),
+            ("exponential", 5),
+            mp.exp(-8 + mp.mpf(49) / 50) * mp.ncdf(1 / mp.mpf(35)) / mp.ncdf(10 / mp.mpf(7)),
+        ),
+        (("Weibull mixture", [1, 3], 2, [0.1, 0.9]), ("Weibull", 1, 2), 0.1 / 2 + 0.9 / 10),
     ]
 
 # Pairs to time. In an array, the strength's first parameter runs up to 1.2 times this one.
@@ -96,7 +135,18 @@ GENERAL: list[tuple[Spec, Spec]] = [
     (("Weibull", 400, 5), ("Weibull", 200, 3)),
     (("gamma", 10, 9), ("lognormal", 3.5, 0.3)),
     (("lognormal", 5.7, 0.1), ("Gumbel", 150, 20)),
+    (("normal", 10, 1), ("uniform", 2, 8)),
+    # Far tails
+    (("Weibull", 900, 12), ("normal", 100, 3)),
+    (("normal", 400, 15), ("Weibull", 100, 4)),
+    # Pairs that take the method for any density, and not the short cut for the usual families
+    (("gamma", 10, 9), ("gamma", 5, 4)),
+    (("inverse Gaussian", 1, 20), ("beta", 2, 3)),
+    (("normal", 10, 1), ("Poisson", 3)),
+    (("inverse Gaussian", 400, 40_000), ("gamma", 2, 30)),  # a far tail too
 ]
+# A known shortfall, shown without a target: the loop can be quicker here, though it is wrong.
+SHORTFALL: list[tuple[Spec, Spec]] = [(("normal", 2, 0.1), ("beta", 2, 3))]
 
 
 def build(spec: Spec, library: int) -> Any:
@@ -155,27 +205,41 @@ def measure() -> Iterator[Ratio]:
     yield Ratio("Largest relative error of ssr on those pairs", worst, "", at_most=1e-9)
 
     pairs = [(x, y) for x, y in GENERAL if len(FAMILIES[y[0]]) == len(FAMILIES[x[0]]) == 3]
-    ours = statistics.median(seconds(by_ssr(x, y), repeats=20) for x, y in pairs)
+    ours = np.array([seconds(by_ssr(x, y), repeats=20) for x, y in pairs])
     for name, target in [("reliability", 50), ("scipy's quad", 1)]:
-        theirs = statistics.median(seconds(tools[name](x, y)) for x, y in pairs)
-        detail = f"{1e3 * ours:.2g} ms against {1e3 * theirs:.3g} ms, medians of {len(pairs)} pairs"
-        yield Ratio(f"One general pair: speed over {name}", theirs / ours, detail, at_least=target)
+        theirs = np.array([seconds(tools[name](x, y)) for x, y in pairs])
+        yield Ratio(
+            f"One general pair: least speed over {name}, of {len(pairs)} pairs",
+            (theirs / ours).min(),
+            f"medians of {1e3 * np.median(ours):.2g} ms against {1e3 * np.median(theirs):.3g} ms",
+            at_least=target,
+        )
 
-    for x, y in CLOSED + GENERAL:
+    for x, y in CLOSED + GENERAL + SHORTFALL:
         yield array_against_loop(x, y)
 
 
 def array_against_loop(x: Spec, y: Spec) -> Ratio:
     family, first, *rest = x
     values, stress = first * np.linspace(1, 1.2, 10_000), build(y, 1)
-    ours = seconds(lambda: by_ssr((family, values, *rest), y)()) / len(values)
-    theirs = seconds(
-        lambda: [(build((family, v, *rest), 1) - stress).computeCDF(0.0) for v in values.tolist()]
-    ) / len(values)
-    kind = "closed form" if (x, y) in CLOSED else "general"
+
+    def array() -> Any:
+        return by_ssr((family, values, *rest), y)()
+
+    def loop(step: int = 1) -> list[float]:
+        some = values[::step].tolist()
+        return [(build((family, v, *rest), 1) - stress).computeCDF(0.0) for v in some]
+
+    # Taken in turn, so that a busy spell on the machine slows both.
+    turns = [[seconds(work, repeats=1) for work in (array, loop)] for _ in range(3)]
+    ours, theirs = np.min(turns, axis=0) / len(values)
+    found = array()[::100]
+    apart = np.abs(loop(100) / found - 1).max()
+    kind = "closed form" if (x, y) in CLOSED else "far tail" if found[0] < 1e-9 else "general"
     return Ratio(
         f"10,000 pairs, {family} against {y[0]} ({kind}): speed over a loop of OpenTURNS",
         theirs / ours,
-        f"{1e6 * ours:.3g} µs against {1e6 * theirs:.3g} µs a pair",
-        at_least=1,
+        f"{1e6 * ours:.3g} µs against {1e6 * theirs:.3g} µs a pair; the first "
+        f"probability is {found[0]:.0e}, and the largest relative difference {apart:.0e}",
+        at_least=None if (x, y) in SHORTFALL else 1,
     )
