@@ -7,6 +7,7 @@ execute:
   execute_notebooks: cache
   cache: _build/cache
   raise_on_error: true
+  timeout: 1200
   stderr_output: severe
 
 parse:

@@ -1,10 +1,24 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Start here
+    chapters:
+      - file: book/primer
+      - file: book/your-data
   - caption: The papers
     chapters:
       - file: book/papers/standby
+      - file: book/papers/chain
+      - file: book/papers/limiting
+      - file: book/papers/guaranteed
+      - file: book/papers/augmented
       - file: book/findings
   - caption: Reference
     chapters:
       - file: book/reference/method
+      - file: book/reference/scorecard
+      - file: book/reference/api
+      - file: book/reference/benchmarks
+      - file: book/reference/building
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

@@ -1,1 +1,5 @@
-"""One module for each paper's model: ``from ssr.models import standby``."""
+"""One model for each of the book's papers."""
+
+from ssr.models import augmented, chain, guaranteed, limiting, standby
+
+__all__ = ["augmented", "chain", "guaranteed", "limiting", "standby"]

@@ -12,9 +12,14 @@ def test_nothing_is_missing_or_cut_off(program, site, build):
     pdf = site.parent / "latex" / "stress-strength-reliability.pdf"
     tex_log = pdf.with_suffix(".log").read_text(errors="replace")
     assert (
-        re.findall(r"Missing character.*|Float too large.*|.*undefined on input.*", tex_log) == []
+        re.findall(
+            r"Missing character.*|Overfull .[hv]box \(\d\d+.*|Float too large.*|.*undefined on input.*",
+            tex_log,
+        )
+        == []
     )
-    excess = re.findall(r"Overfull \\[hv]box \(([\d.]+)pt.*", tex_log)
-    assert [points for points in excess if float(points) > 15] == []  # the margin is 57 points
-    text = subprocess.run([pdftotext, pdf, "-"], capture_output=True, text=True, check=True).stdout
-    assert "0.988830" in text  # the last cell of the standby paper's last table
+    words = subprocess.run([pdftotext, "-bbox", pdf, "-"], capture_output=True, text=True).stdout
+    boxes = re.findall(r'xMax="([\d.]+)" yMax="([\d.]+)">([^<]*)', words)
+    # On A4 the text ends 539 points from the left, and the footer 812 from the top.
+    assert [word for x, y, word in boxes if float(x) > 549 or float(y) > 820] == []
+    assert "0.988830" in [word for *_, word in boxes]  # the last cell of the standby tables

@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from ssr.replication.seeds import DEFAULT_SEED, book_seed
+
 PAPERS = {  # legible numbers, illegible numbers, equations
     "standby": (182, 0, 12),
     "chain": (454, 0, 29),
@@ -66,7 +68,14 @@ def test_the_front_page_and_findings_come_from_the_registers(site, registers):
     front = (site / "book/index.html").read_text(encoding="utf-8")
     unexplained = (registers["ledger"].verdict == "unexplained").sum()
     assert "1,239 printed numbers" in front
-    assert f"leave {unexplained} unexplained" in front
+    assert f"and {unexplained} stay unexplained" in front
     findings = (site / "book/findings.html").read_text(encoding="utf-8")
     for link in registers["findings"].link:
         assert f'href="{link.removeprefix("book/")}"' in findings
+
+
+@pytest.mark.skipif(book_seed() != DEFAULT_SEED, reason="the README quotes the default seed's run")
+def test_the_readme_repeats_the_computed_headline(site):
+    headline = (site.parent / "summaries" / "headline.md").read_text(encoding="utf-8")
+    readme = (site.parents[1] / "README.md").read_text(encoding="utf-8")
+    assert " ".join(headline.split()) in " ".join(readme.split())

@@ -39,6 +39,9 @@ def _fit_table(table: nodes.table) -> None:
         size, columns = 9.0, "".join(rf"\X{{{share}}}{{{sum(shares)}}}" for share in shares)
         for maths in list(table.findall(nodes.math)):
             maths.replace_self(_latex(_shrunk(maths.astext())))
+    for row in table.findall(nodes.row):
+        if "printed" in row["classes"]:  # a gap above it groups each printed line with ours
+            row.children[0].insert(0, _latex(r"\rule{0pt}{1.5em}"))
     if len(rows) > 12:
         table["classes"].append("longtable")
     start = rf"\begingroup\fontsize{{{size:.1f}}}{{{1.25 * size:.1f}}}\selectfont"

@@ -22,7 +22,7 @@ _RESULTS = {
 }
 # The scorecard's picture groups the results. Each group has a colour and a hatching.
 _GROUPS = {
-    "confirmed": (
+    "agrees": (
         ["matches", "rounding", "consistent", "definition", "proved", "checked", "holds"],
         "#8fd3bd",
         "",
@@ -58,10 +58,11 @@ def _tally(runs: list[Run], register: str) -> pd.DataFrame:
 def _headline(tallies: dict[str, pd.DataFrame]) -> str:
     numbers, equations, claims = (tally.sum() for tally in tallies.values())
     return (
-        f"Of **{numbers.sum() - numbers['illegible']:,} printed numbers** we confirm "
-        f"{numbers[['matches', 'rounding', 'consistent']].sum():,}, find {numbers['plausible']} "
-        f"plausible, trace {numbers['explained']} to a departure from the stated method, and "
-        f"leave {numbers['unexplained']} unexplained. Of **{equations.sum()} equations**, "
+        f"Of **{numbers.sum() - numbers['illegible']:,} printed numbers**, "
+        f"{numbers[['matches', 'rounding', 'consistent']].sum():,} agree with ours, "
+        f"{numbers['plausible']} are plausible, {numbers['explained']} fit a named departure from "
+        f"the stated method, and {numbers['unexplained']} stay unexplained. "
+        f"Of **{equations.sum()} equations**, "
         f"{equations['corrected']} need a correction. Of **{claims.sum()} conclusions**, "
         f"{claims['holds']} hold, {claims['partly']} hold in part and {claims['fails']} fail."
     )
@@ -84,7 +85,7 @@ def _draw(tallies: dict[str, pd.DataFrame], path: Path) -> None:
             style = {"color": colour, "hatch": hatch, "edgecolor": "#555555", "linewidth": 0.5}
             ax.barh(tally.index, size, left=left, label=group, linestyle="-", **style)
             left = left + size
-        ax.set(xlabel=_TITLES[register])
+        ax.set(xlabel=_TITLES[register], xlim=(0, 1.06 * left.max()))
         ax.xaxis.get_major_locator().set_params(integer=True, nbins=4)
         ax.grid(axis="y", visible=False)
     axes[0].invert_yaxis()
@@ -98,7 +99,7 @@ def _findings(findings: pd.DataFrame) -> str:
     blocks = []
     for consequence, heading in CONSEQUENCES.items():
         rows = findings[findings["consequence"] == consequence].to_dict("records")
-        blocks += [f"## {heading}"] if rows else []
+        blocks += [f"## {heading} ({len(rows)})"] if rows else []
         for row in rows:
             evidence = f"[Evidence in the {row['paper']} chapter](#{row['link'].partition('#')[2]})"
             title = f"### {row['paper'].capitalize()}: {row['title']}"

@@ -1,0 +1,55 @@
+"""The public surface, which every later release must keep."""
+
+import importlib
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+RELEASED = {
+    "ssr": "AccuracyWarning Fit Interval bayes estimate "
+    "failure_probability models reliability reliability_index "
+    "simulation",
+    "ssr.bayes": "Chains Marginal Posterior Prior autocorrelation "
+    "effective_sample_size independent_posterior lindley_mean "
+    "metropolis r_hat",
+    "ssr.simulation": "Coverage Summary coverage replicate simulate",
+    "ssr.replication": "Chapter CheckFailed Departure Exact OneSample Range Simulated "
+    "Table agree equal figure formula say seeded show tabulate "
+    "within_error",
+    "ssr.models": "augmented chain guaranteed limiting standby",
+    "ssr.models.standby": "failure_probability marginal_reliability reliability spares_needed",
+    "ssr.models.chain": "Estimate estimate estimate_from_stats failure_probability reliability",
+    "ssr.models.limiting": "failure_probability maximum_stress minimum_strength posterior "
+    "reliability strength_posterior stress_posterior",
+    "ssr.models.guaranteed": "TruncatedWeibull failure_probability fit guarantee_needed "
+    "lindley mle posterior reliability umvue",
+    "ssr.models.augmented": "Estimate Sampled components_needed estimate factor_needed "
+    "failure_probability posterior reliability sample_posterior",
+}
+
+
+def test_importing_ssr_loads_no_book_library():
+    code = (
+        "import ssr, sys; print(*{'sympy', 'pandas', 'matplotlib', 'IPython'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == []
+
+
+@pytest.mark.parametrize(("module", "names"), RELEASED.items())
+def test_released_names_stay_public(module, names):
+    assert set(names.split()) <= set(importlib.import_module(module).__all__)
+
+
+def test_the_readme_example_gives_the_numbers_in_its_comments():
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    scope = {}
+    exec(example, scope)
+    quoted = re.findall(r"^(\S.*?)  # ([\d.e-]+)$", example, re.M)
+    assert quoted
+    for code, value in quoted:
+        assert eval(code, scope) == pytest.approx(float(value), rel=5e-3)
