@@ -35,7 +35,7 @@ def stopped(values, at):
 
 
 def fluid(kilovolts):
-    table = pd.read_csv(resources.files("ssr.replication") / "data/insulating_fluid.csv")
+    table = pd.read_csv(resources.files("ssr") / "replication/data/insulating_fluid.csv")
     return table.minutes[table.kilovolts == kilovolts]
 
 
@@ -189,7 +189,6 @@ def test_the_summary_in_text_and_markdown():
     for word in (*words, f"AIC {fit.aic:.2f}", "signed root", f"{fit.failure_probability:.4g}"):
         assert word in repr(fit) and word in fit._repr_markdown_()
     assert "| --- | --- | --- |" in fit._repr_markdown_()
-    assert "under 1e-307" in str(estimate([1000, 1001], [1, 2], model="normal"))
 
 
 @pytest.mark.parametrize(
@@ -200,6 +199,9 @@ def test_the_summary_in_text_and_markdown():
         (fluid(30), fluid(34), "lognormal"),
         (X.round(), Y.round(), "nonparametric"),
         (X + 30, Y, "normal"),
+        ([40, 50, 60], [1, 2, 3], "exponential"),  # failures lie outside both samples
+        ([899, 900, 902], [90, 100, 113], "weibull"),  # and here in a sliver between them
+        (fluid(30), fluid(34), "normal"),  # and here partly below zero
     ],
 )
 def test_the_shaded_area_is_the_failure_probability_not_the_overlap(strength, stress, model):
@@ -213,10 +215,25 @@ def test_the_shaded_area_is_the_failure_probability_not_the_overlap(strength, st
 
 @pytest.mark.parametrize("model", MODELS)
 def test_awkward_fits_print_and_plot(model):
-    for x, y in (([1e3, 1001], [1, 2]), (1e12 + X, 1e12 + Y), (1e-200 * X, 1e-200 * Y)):
+    wide = [1e151, 1e200, 1e249], [1e150, 1e230]
+    for x, y in (([1e3, 1001], [1, 2]), (1e12 + X, 1e12 + Y), (1e-200 * X, 1e-200 * Y), wide):
         fit = estimate(x, y, model=model)
         assert "nan" not in str(fit)
         fit.plot(Figure().subplots()).figure.draw_without_rendering()
+
+
+def test_an_outlier_does_not_flatten_the_histogram():
+    x = np.append(stats.norm.ppf((np.arange(200) + 0.5) / 200), 1000)
+    ax = estimate(x, Y, model="nonparametric").plot(Figure().subplots())
+    heights, edges, _ = ax.patches[0].get_data()
+    assert heights.max() == pytest.approx(stats.norm.pdf(0), rel=0.1)
+    assert heights @ np.diff(edges) == pytest.approx(1)
+
+
+def test_underflow_is_not_shown_as_certainty():
+    fit = estimate([1000, 1001], [1, 2], model="normal")
+    assert "over 1 - 1e-307" in str(fit) and "under 1e-307" in str(fit)
+    assert "area under 1e-307" in fit.plot(Figure().subplots()).collections[0].get_label()
 
 
 def test_matplotlib_is_needed_only_to_plot():
@@ -258,7 +275,9 @@ def test_matplotlib_is_needed_only_to_plot():
         ([2, 2, 2], "constant"),
         ([-1, 2], "positive for the Weibull"),
         ([0, 2], "positive for the Weibull"),
-        ([1, 1e301], "at most"),
+        ([1e300, 1e301], "change the unit"),
+        ([5e-324, 1e-320], "change the unit"),
+        ([1e-60, 1e60], "100 powers of ten"),
         (stats.CensoredData(right=[1, 2]), "all censored"),
         (stats.CensoredData([2, 2], right=[1]), "constant"),
         (stats.CensoredData([1, 2], left=[1]), "only right-censoring"),
@@ -284,6 +303,11 @@ def test_a_bad_sample_is_named_with_its_cause(side, bad, cause):
 def test_a_bad_model(options, message):
     with pytest.raises(ValueError, match=message):
         estimate(stopped(X, 3.0), Y, **options)
+
+
+def test_samples_too_far_apart_are_refused():
+    with pytest.raises(ValueError, match=r"^strength and stress must span at most"):
+        estimate(1e60 * X, 1e-60 * Y, model="normal")
 
 
 def test_bad_options_of_a_fit():

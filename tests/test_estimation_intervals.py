@@ -124,9 +124,9 @@ def test_a_tiny_sample_takes_the_blame_although_its_spread_is_the_smaller():
 def test_no_unit_and_no_call_changes_an_interval(model):
     expected = estimate(X, Y, model=model).failure_interval()
     assert estimate(X, Y, model=model).failure_interval() == expected
-    for unit in (1e-250, 1e9):
+    for unit in (1e-240, 6894.757):
         scaled = estimate(unit * X, unit * Y, model=model).failure_interval()
-        assert scaled == pytest.approx(expected, rel=1e-6)
+        assert scaled == pytest.approx(expected, rel=5e-9, abs=0)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -146,6 +146,13 @@ def test_a_bound_moves_smoothly_through_the_estimate():
     with np.errstate(all="ignore"):
         steps = np.diff(method.limit(special.ndtr(z), -np.ones(201), np.zeros(201, dtype=int)))
     assert (np.abs(steps / np.median(steps) - 1) < 0.3).all()
+
+
+@pytest.mark.parametrize("model", FAMILIES)
+def test_intervals_from_a_single_failure_are_nested(model):
+    fit = estimate(stats.CensoredData([0.22], right=[0.24] * 29), Y, model=model)
+    lows, highs = np.transpose([fit.confidence_interval(level) for level in (0.9, 0.95, 0.999)])
+    assert (np.diff(lows) < 0).all() and (np.diff(highs) > 0).all()
 
 
 def test_far_apart_samples_keep_their_digits_and_claim_no_certainty():

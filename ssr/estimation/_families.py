@@ -26,6 +26,10 @@ class Family(ABC):
         """The unit in which the location is measured."""
         return np.exp(b)
 
+    def detail(self, b: Array) -> Array:
+        """The fraction of the spread within which the density can change sharply."""
+        return np.ones_like(b)
+
     def middle(self, b: Array) -> Array:
         """Roughly the median of ``d``."""
         return np.zeros_like(b)
@@ -110,6 +114,13 @@ class Gamma(Family):
     """The shape is ``exp(-2 b)``, and the location is the mean."""
 
     title = "gamma"
+
+    def spread(self, b: Array) -> Array:
+        # Near the deviation of the logarithm, so that a small shape does not bend the contours.
+        return np.asarray(np.exp(b) / self.detail(b))
+
+    def detail(self, b: Array) -> Array:
+        return np.asarray(1 / np.hypot(1, np.exp(b)))
 
     def middle(self, b: Array) -> Array:
         return -np.exp(2 * b) / 2

@@ -10,7 +10,7 @@ from ssr import _interval
 from ssr._interval import Alternative, Interval
 from ssr.estimation import _summary
 from ssr.estimation._methods import infer
-from ssr.estimation._samples import Data, Model, read_model, read_sample
+from ssr.estimation._samples import Data, Model, read_model, read_samples
 from ssr.estimation._side import Side
 
 if TYPE_CHECKING:
@@ -29,8 +29,9 @@ def estimate(
     Parameters
     ----------
     strength, stress : array_like or scipy.stats.CensoredData
-        [X, Y] At least two observations each, in the same unit, not all equal, and at most 1e300 in
-        size. A parametric model takes right-censored data too. Time grows as n log n.
+        [X, Y] At least two observations each, in the same unit, and not all equal. A parametric
+        model takes right-censored data too. Sizes may run from 1e-250 to 1e250, and span 100
+        powers of ten. Time grows as n log n.
     model : str or (str, str)
         ``"exponential"``, ``"normal"``, ``"lognormal"``, ``"weibull"``, ``"gamma"`` or
         ``"inverse_gaussian"``, fitted by maximum likelihood; or a (strength, stress) pair of these.
@@ -67,10 +68,7 @@ def estimate(
     Fit: log-likelihood -43.01, AIC 94.01.
     """
     chosen = read_model(model, common_shape)
-    first, second = chosen.names or ("nonparametric", "nonparametric")
-    return Fit(
-        read_sample("strength", strength, first), read_sample("stress", stress, second), chosen
-    )
+    return Fit(*read_samples(strength, stress, chosen), chosen)
 
 
 class Fit:
@@ -133,9 +131,10 @@ class Fit:
         if the model is right. A sample whose largest value is censored counts half a failure more
         there, for the interval only.
 
-        The nonparametric interval is Clopper and Pearson's, on an effective sample size. **Near 0
-        or 1 it errs on the safe side**, covering more often than stated: if the smaller sample has
-        n values, a 95% interval never starts above ``0.025 ** (1 / n)``.
+        The nonparametric interval is Clopper and Pearson's, on an effective sample size. If the
+        smaller sample has n values, a 95% interval never starts above ``0.025 ** (1 / n)``, which
+        is 0.69 for ten and 0.88 for thirty. **Above that R it errs on the safe side**, covering
+        about 99% of the time or more; likewise near 0.
 
         A two-sided interval always holds the estimate; at a very low level it is widened to do so.
 

@@ -93,10 +93,15 @@ class Sample:
             result[..., -1] = self.extra[rows] * log_hazard
         return result
 
+    def steps(self, pair: Array, step: float = STEP) -> Array:
+        """How far to move each parameter for a finite difference."""
+        return step * np.column_stack([self.family.detail(pair[:, 1]), np.ones(len(pair))])
+
     def directions(self, pair: Array) -> Array:
         """How each observation moves with the parameters, its quantile held: (rows, 2, n)."""
         above, below = (
-            differences(partial(self.log_tail, self.t, upper), pair)[1] for upper in (True, False)
+            differences(partial(self.log_tail, self.t, upper), pair, self.steps(pair))[1]
+            for upper in (True, False)
         )
         middle = self.location(pair) + self.family.middle(pair[:, 1:])
         slopes = np.where((self.t > middle)[:, None], above, below)
@@ -160,15 +165,16 @@ class Likelihood:
         hessian, jacobian = np.zeros((2, len(rows), 4, 4))
         for number, sample in enumerate(self.samples):
             own = slice(2 * number, 2 * number + 2)
-            _, first, second = differences(partial(sample.terms, rows), both[:, own], step)
+            steps = sample.steps(both[:, own], step)
+            _, first, second = differences(partial(sample.terms, rows), both[:, own], steps)
             score[:, own], hessian[:, own, own] = first @ sample.weight, second @ sample.weight
             if self._directions:
                 # To move an observation is to move the location the other way.
                 less, spread, more = (
-                    sample.family.spread(both[:, own][:, 1:] + h) for h in (-step, 0, step)
+                    sample.family.spread(both[:, own][:, 1:] + h) for h in (-1e-4, 0, 1e-4)
                 )
                 moves = self._directions[number][rows] * sample.weight / spread[:, None]
-                second[:, 0, 1] -= first[:, 0] * np.log(more / less) / (2 * step)
+                second[:, 0, 1] -= first[:, 0] * np.log(more / less) / 2e-4
                 canonical[:, own] = apply(moves, first[:, 0])
                 jacobian[:, own, own] = moves @ second[:, 0].mT
         return Slopes(
@@ -179,13 +185,15 @@ class Likelihood:
         )
 
     def _maximise(self) -> None:
-        """Newton's method, with a step that shrinks until it climbs."""
+        """Newton's method, with a step that shrinks until it climbs.
+
+        Only the score decides where it ends, and a first difference does best with a short step.
+        """
         rows, reach = self.rows, np.ones(len(self.rows))
         self.top = self.value(self.zero, rows)
         for _ in range(300):
-            fine, coarse = (self.slopes(self.zero[rows], rows, step) for step in (STEP, 2 * STEP))
-            score = (4 * fine.score - coarse.score) / 3  # Richardson's extrapolation
-            values, vectors = eigen(fine.information)
+            score, information, *_ = self.slopes(self.zero[rows], rows, STEP / 10)
+            values, vectors = eigen(information)
             move = apply(vectors, apply(vectors.mT, score) / np.maximum(np.abs(values), 1e-8))
             size, gain = length(move), (score * move).sum(axis=1)
             move *= np.minimum(1, reach[rows] / size)[:, None]

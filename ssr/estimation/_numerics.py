@@ -10,20 +10,27 @@ from ssr._checks import Array
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-STEP = 5e-4  # balances truncation against rounding in a second difference
-_STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
+STEP = 5e-3  # balances truncation against rounding in a second difference of fourth order
+_AROUND = np.array([[1, 0], [0, 1], [1, 1], [-1, 0], [0, -1], [-1, -1]])
+_STENCIL = np.concatenate([[[0, 0]], _AROUND, 2 * _AROUND])
 
 
-def differences(
-    f: Callable[[Array], Array], at: Array, step: float = STEP
-) -> tuple[Array, Array, Array]:
+def differences(f: Callable[[Array], Array], at: Array, steps: Array) -> tuple[Array, Array, Array]:
     """Value (rows, k), gradient (rows, 2, k) and Hessian (rows, 2, 2, k) at points (rows, 2)."""
-    centre, east, west, north, south, up, down = f(at + step * _STENCIL[:, None])
-    first, second = east + west - 2 * centre, north + south - 2 * centre
-    mixed = (up + down - 2 * centre - first - second) / 2
-    gradient = np.stack([east - west, north - south], axis=1) / (2 * step)
-    hessian = np.stack([first, mixed, mixed, second], axis=1) / step**2
-    return centre, gradient, hessian.reshape(len(at), 2, 2, centre.shape[-1])
+    values = f(at + steps * _STENCIL[:, None])
+    centre = values[0]
+    ahead, behind, far_ahead, far_behind = (values[1:] - centre).reshape(4, 3, *centre.shape)
+    gradient = (8 * (ahead - behind)[:2] - (far_ahead - far_behind)[:2]).swapaxes(0, 1)
+    first, second, both = 16 * (ahead + behind) - (far_ahead + far_behind)
+    mixed = (both - first - second) / 2
+    hessian = np.stack([first, mixed, mixed, second], axis=1).reshape(
+        len(at), 2, 2, centre.shape[1]
+    )
+    return (
+        centre,
+        gradient / (12 * steps[..., None]),
+        hessian / (12 * outer(steps, steps)[..., None]),
+    )
 
 
 def apply(matrix: Array, vector: Array) -> Array:

@@ -76,7 +76,8 @@ class _Integrand(NamedTuple):
 
     def nodes(self, s: Array) -> tuple[Array, Array, Array]:
         """The points on both axes, and the logarithm of ``dt/ds``."""
-        scale = 2 * self.one.family.spread(self.pair[:, 1:])
+        family, b = self.one.family, self.pair[:, 1:]
+        scale = 2 * family.spread(b) * family.detail(b)
         t = self.one.location(self.pair) + scale * np.sinh(s)
         return t, self.one.carry(t, self.other, self.rows), np.log(scale * np.cosh(s))
 
@@ -108,8 +109,13 @@ class _Integrand(NamedTuple):
         """The trapezoid rule's error, and the integral's logarithm with its derivatives."""
         low, width = self.window()
         t, carried, stretch = self.nodes(low + width * (np.arange(panels) + 0.5) / panels)
-        density = differences(partial(self.one.log_density, t), self.pair)
-        tail = differences(partial(self.other.log_tail, carried, self.upper), self.other_pair)
+        density = differences(
+            partial(self.one.log_density, t), self.pair, self.one.steps(self.pair)
+        )
+        steps = self.other.steps(self.other_pair)
+        tail = differences(
+            partial(self.other.log_tail, carried, self.upper), self.other_pair, steps
+        )
         h = np.fmax(density[0] + tail[0] + stretch, -np.inf)
         peak = h.max(axis=1, keepdims=True)
         flatten = np.maximum(1, -peak / _DEEP)

@@ -24,16 +24,21 @@ def draw(strength: Side, stress: Side, failure: float, ax: Axes | None) -> Axes:
     elif not isinstance(ax, Axes):
         raise ValueError(f"ax must be one matplotlib Axes, got {type(ax).__name__}")
     values = np.concatenate([strength.data.values, stress.data.values])
-    logarithmic = bool(values.min() > 0 and values.max() / 50 > values.min())
     with np.errstate(all="ignore"):
+        # A logarithmic axis would hide the failures that a normal stress has below zero.
+        hides = values.min() <= 0 or (stress.distribution and (stress.bulk() < 0).any())
+        logarithmic = bool(not hides and 50 < values.max() / values.min() <= 1e100)
         axis = _Axis(logarithmic)
-        top = max(_sample(ax, axis, strength, "C0", 0.02), _sample(ax, axis, stress, "C1", 0.055))
         shade = _counted if stress.distribution is None else _modelled
         x, log_height = shade(strength, stress, axis)
-        label = f"where failure comes from: area {failure:.3g}"
+        top = max(
+            _sample(ax, axis, strength, x, "C0", 0.02), _sample(ax, axis, stress, x, "C1", 0.055)
+        )
+        area = "under 1e-307" if failure < 1e-307 and shade is _modelled else f"{failure:.3g}"
+        label = f"where failure comes from: area {area}"
         ax.fill_between(x, np.exp(log_height), color="0.25", alpha=0.55, linewidth=0, label=label)
         power = np.ceil((np.log(top / 15) - log_height.max()) / np.log(10))
-        if failure and 0 < power < np.inf:
+        if 0 < power < np.inf:
             label = f"the same, $10^{{{power:.0f}}}$ times taller".replace("$10^{1}$", "10")
             taller = np.exp(log_height + power * np.log(10))
             ax.plot(x, taller, color="0.25", linestyle=":", linewidth=1.3, label=label)
@@ -68,19 +73,20 @@ class _Axis:
         places = self.place(x[x > 0] if self.logarithmic else x)
         return self.value(np.linspace(places.min(), places.max(), 600))
 
-    def histogram(self, x: Array, mass: Array) -> tuple[Array, Array]:
-        """Heights, and edges that depend on `x` alone."""
-        places, bins = self.place(x), min(int(2 * len(x) ** (1 / 3)) + 1, 60)
-        low, high = places.min(), places.max()
-        if low == high:  # the only failures of a censored sample
-            low, high = np.array([-0.02, 0.02]) * (abs(low) or 1) + low
-        edges = np.unique(np.linspace(low, high, bins + 1))
-        return np.histogram(places, edges, weights=mass)[0] / np.diff(edges), self.value(edges)
+    def histogram(self, side: Side, x: Array, mass: Array) -> tuple[Array, Array]:
+        """Heights and edges. Outliers get wide bins of their own, so the rest keep their detail."""
+        places, bins = self.place(side.data.values), min(int(2 * len(x) ** (1 / 3)) + 1, 60)
+        low, first, third, high = np.quantile(places, [0, 0.25, 0.75, 1])
+        reach = np.inf if side.data.censored.any() else 3 * (third - first) or np.inf
+        inner = np.linspace(max(low, first - reach), min(high, third + reach), bins + 1)
+        edges = np.union1d(inner, [low, high])
+        heights = np.histogram(self.place(x), edges, weights=mass)[0] / np.diff(edges)
+        return heights, self.value(edges)
 
 
-def _sample(ax: Axes, axis: _Axis, side: Side, colour: str, rug: float) -> float:
+def _sample(ax: Axes, axis: _Axis, side: Side, grid: Array, colour: str, rug: float) -> float:
     """Draw one sample and its density, and return the height that they need."""
-    heights, edges = axis.histogram(*side.data.masses())
+    heights, edges = axis.histogram(side, *side.data.masses())
     label, top = side.name, heights.max()
     dashes = "-" if side.name == "strength" else "--"
     ax.stairs(heights, edges, fill=True, color=colour, alpha=0.2, linewidth=0)
@@ -92,25 +98,28 @@ def _sample(ax: Axes, axis: _Axis, side: Side, colour: str, rug: float) -> float
     if side.distribution is None:
         ax.stairs(heights, edges, color=colour, linestyle=dashes, linewidth=1.5, label=label)
         return float(top)
-    x = axis.between(np.append(_near(side, axis), [side.data.values.min(), side.data.values.max()]))
-    density = np.exp(axis.log_density(side, x))
+    density = np.exp(axis.log_density(side, grid))
     label += f", {side.family.title}" + (
         r" ($\blacktriangleright$ censored)" * bool(side.data.censored.any())
     )
-    ax.plot(x, np.minimum(density, 3 * top), color=colour, linestyle=dashes, label=label)
+    ax.plot(grid, np.minimum(density, 3 * top), color=colour, linestyle=dashes, label=label)
     return float(max(top, min(density.max(), 3 * top)))
 
 
-def _near(side: Side, axis: _Axis) -> Array:
-    """The bulk of the fitted density, short of a heavy tail that would crowd out the data."""
-    x, seen = side.bulk(), axis.place(side.data.values)
-    return np.asarray(x[np.abs(axis.place(x) - (seen.min() + seen.max()) / 2) < 1.5 * np.ptp(seen)])
-
-
 def _modelled(strength: Side, stress: Side, axis: _Axis) -> tuple[Array, Array]:
-    """The stress's density times the probability of a lower strength."""
-    sides = [np.append(_near(side, axis), side.data.values) for side in (strength, stress)]
+    """The stress's density times the probability of a lower strength, on a grid for all curves."""
+    seen = axis.place(np.concatenate([strength.data.values, stress.data.values]))
+    middle, span = (seen.min() + seen.max()) / 2, np.ptp(seen)
+    reach = span / 2 + (min(span, 6) if axis.logarithmic else span)
+    # Each density's bulk, short of a heavy tail that would crowd out the data.
+    sides = [
+        np.append(bulk[np.abs(axis.place(bulk) - middle) < reach], side.data.values)
+        for side, bulk in ((strength, strength.bulk()), (stress, stress.bulk()))
+    ]
     x = np.unique([axis.between(points) for points in (*sides, np.concatenate(sides))])
+    for _ in range(3):  # between samples that lie far apart, the peak is narrow: close in on it
+        peak = np.argmax(axis.log_density(stress, x) + strength.log_below(x))
+        x = np.union1d(x, axis.between(x[max(peak - 2, 0) : peak + 3]))
     return x, axis.log_density(stress, x) + strength.log_below(x)
 
 
@@ -118,5 +127,5 @@ def _counted(strength: Side, stress: Side, axis: _Axis) -> tuple[Array, Array]:
     """The stress's histogram, each value weighted by the share of strengths that it breaks."""
     x, mass = stress.data.masses()
     broken = below(x, np.sort(strength.data.values)) / len(strength.data.values)
-    heights, edges = axis.histogram(x, mass * broken)
+    heights, edges = axis.histogram(stress, x, mass * broken)
     return np.repeat(edges, 2)[1:-1], np.log(np.repeat(heights, 2))

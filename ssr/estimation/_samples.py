@@ -10,7 +10,8 @@ from ssr._checks import Array
 from ssr.estimation._families import FAMILIES
 from ssr.estimation._numerics import Mask
 
-_LARGEST = 1e300
+_LARGEST = 1e250  # leaves room for a tail, and for a density
+_WIDEST = 1e100  # the ratio of any two sizes
 
 
 class Model(NamedTuple):
@@ -58,8 +59,23 @@ def read_model(model: Any, common_shape: Any) -> Model:
     return Model(None if names[0] == "nonparametric" else names, bool(common_shape))
 
 
-def read_sample(name: str, given: Any, model: str) -> Data:
-    """One sample, fit for the named `model`. Nothing is dropped or converted."""
+def read_samples(strength: Any, stress: Any, model: Model) -> tuple[Data, Data]:
+    """Both samples, fit for the `model`. Nothing is dropped or converted."""
+    first, second = model.names or ("nonparametric", "nonparametric")
+    x, x_sizes = _read("strength", strength, first)
+    y, y_sizes = _read("stress", stress, second)
+    sizes = {"strength": x_sizes, "stress": y_sizes, "strength and stress": x_sizes + y_sizes}
+    for name, ends in sizes.items():
+        got = f"got {min(ends):g} to {max(ends):g}"
+        if min(ends) < 1 / _LARGEST or max(ends) > _LARGEST:
+            raise ValueError(f"{name} must be from 1e-250 to 1e250 in size, {got}: change the unit")
+        if max(ends) / _WIDEST > min(ends):
+            raise ValueError(f"{name} must span at most 100 powers of ten, {got}")
+    return x, y
+
+
+def _read(name: str, given: Any, model: str) -> tuple[Data, list[float]]:
+    """One sample, and the extreme sizes that matter: without logarithms, only the largest."""
     if isinstance(given, stats.CensoredData):
         data = _censored(name, given, model)
     else:
@@ -71,18 +87,19 @@ def read_sample(name: str, given: Any, model: str) -> Data:
         raise ValueError(f"{name} is all censored: a fit needs at least one uncensored value")
     if values.min() == values.max():
         raise ValueError(f"{name} is constant: every value is {values[0]}, so it has no spread")
+    sizes = [np.abs(values).max()]
     if model == "nonparametric":
-        return data
+        return data, sizes
     family = FAMILIES[model]
     if family.positive:
         _checks.require(name, values, values > 0, f"positive for the {family.title} model")
-    _checks.require(name, values, np.abs(values) <= _LARGEST, f"at most {_LARGEST:g} in size")
+        sizes.append(values.min())
     if family.has_shape and failures.min() == values.max():
         raise ValueError(
             f"{name} is constant where it is uncensored, and no censored value lies above: "
             "its spread cannot be estimated"
         )
-    return data
+    return data, sizes
 
 
 def _numbers(name: str, given: Any) -> Array:

@@ -24,7 +24,8 @@ def tables(
             _probability(value, rest, counted=fit.aic is None)
             for value, rest in zip(values, rests, strict=True)
         )
-        results.append([name, point, " to ".join(limits if values is holds else limits[::-1])])
+        ends = dict.fromkeys(limits if values is holds else limits[::-1])  # both may underflow
+        results.append([name, point, " to ".join(ends)])
 
     notes = [f"Interval: {method}."]
     if fit.aic is None:
@@ -70,7 +71,8 @@ def _size(side: Side) -> str:
 def _probability(value: float, rest: float, counted: bool) -> str:
     """Four digits of whichever of `value` and its complement, `rest`, is the smaller."""
     if min(value, rest) < 1e-307:  # exactly 0 in a count of pairs, but otherwise by underflow
-        return f"{value:.0f}" if counted else "under 1e-307" if value < 0.5 else "1"
+        beyond = "under 1e-307" if value < 0.5 else "over 1 - 1e-307"
+        return f"{value:.0f}" if counted else beyond
     if rest < 1e-6:
         return f"1 - {rest:.3e}"
     return f"{value:#.4g}" if rest > 0.1 else f"{value:.{3 - math.floor(math.log10(rest))}f}"
