@@ -16,7 +16,7 @@ WIDTHS = {"desktop": 1400, "phone": 375}
 # The page's text, without code and without what MathJax has set.
 PROSE = """() => {
     const article = document.querySelector('.bd-article').cloneNode(true);
-    article.querySelectorAll('pre, code, mjx-container').forEach(node => node.remove());
+    article.querySelectorAll('pre, code, .sig, mjx-container').forEach(node => node.remove());
     return article.textContent;
 }"""
 # Anything that sticks out of the window, and is not inside a box that scrolls.

@@ -38,7 +38,9 @@ def test_columns_are_kept_and_each_row_links_to_its_evidence(site, registers, na
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_everything_is_counted_once(registers, paper):
-    ledger, equations = (registers[n].query("paper == @paper") for n in ("ledger", "equations"))
+    ledger, equations = (
+        registers[n].set_index("paper").loc[[paper]] for n in ("ledger", "equations")
+    )
     lost = ledger.verdict == "illegible"
     assert ((~lost).sum(), lost.sum(), equations.equation.nunique()) == PAPERS[paper]
     assert (lost == (ledger.printed == "")).all()
