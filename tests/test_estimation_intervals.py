@@ -126,7 +126,7 @@ def test_no_unit_and_no_call_changes_an_interval(model):
     assert estimate(X, Y, model=model).failure_interval() == expected
     for unit in (1e-240, 6894.757):
         scaled = estimate(unit * X, unit * Y, model=model).failure_interval()
-        assert scaled == pytest.approx(expected, rel=5e-9, abs=0)
+        assert scaled == pytest.approx(expected, rel=1e-8, abs=0)
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -134,7 +134,7 @@ class Fit:
         The nonparametric interval is Clopper and Pearson's, on an effective sample size. If the
         smaller sample has n values, a 95% interval never starts above ``0.025 ** (1 / n)``, which
         is 0.69 for ten and 0.88 for thirty. **Above that R it errs on the safe side**, covering
-        about 99% of the time or more; likewise near 0.
+        typically 99% of the time; likewise near 0.
 
         A two-sided interval always holds the estimate; at a very low level it is widened to do so.
 

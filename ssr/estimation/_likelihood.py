@@ -95,7 +95,7 @@ class Sample:
 
     def steps(self, pair: Array, step: float = STEP) -> Array:
         """How far to move each parameter for a finite difference."""
-        return step * np.column_stack([self.family.detail(pair[:, 1]), np.ones(len(pair))])
+        return np.column_stack([step * self.family.detail(pair[:, 1]), np.full(len(pair), step)])
 
     def directions(self, pair: Array) -> Array:
         """How each observation moves with the parameters, its quantile held: (rows, 2, n)."""

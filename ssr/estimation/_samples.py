@@ -66,11 +66,12 @@ def read_samples(strength: Any, stress: Any, model: Model) -> tuple[Data, Data]:
     y, y_sizes = _read("stress", stress, second)
     sizes = {"strength": x_sizes, "stress": y_sizes, "strength and stress": x_sizes + y_sizes}
     for name, ends in sizes.items():
-        got = f"got {min(ends):g} to {max(ends):g}"
-        if min(ends) < 1 / _LARGEST or max(ends) > _LARGEST:
-            raise ValueError(f"{name} must be from 1e-250 to 1e250 in size, {got}: change the unit")
-        if max(ends) / _WIDEST > min(ends):
-            raise ValueError(f"{name} must span at most 100 powers of ten, {got}")
+        least, most = min(ends), max(ends)
+        if least < 1 / _LARGEST or most > _LARGEST:
+            got = most if most > _LARGEST else least
+            raise ValueError(f"{name} must be 1e-250 to 1e250 in size, got {got}: change the unit")
+        if most / _WIDEST > least:
+            raise ValueError(f"{name} must span at most 100 powers of ten, got {least} to {most}")
     return x, y
 
 
