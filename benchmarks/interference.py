@@ -112,8 +112,6 @@ with mp.workdps(30):
             ("lognormal", 5.07, 1.68),
             weibull_fails(250, 3, lambda z: mp.exp(5.07 + 1.68 * z)),
         ),
-        # The 19 pairs above come from an earlier comparison of 22, whose other three are not
-        # known. These stand in for them: a shifted support, a truncation and a mixture.
         (
             ("shifted Weibull", 100, 2, 50),
             ("exponential", 10),

@@ -120,7 +120,7 @@ def execute(
 
 def find_runs(root: Path) -> list[Run]:
     """A run for each page that names a kernel."""
-    pages = sorted((root / "book").rglob("*.md"), key=lambda page: page.name)
+    pages = sorted((root / "book").rglob("*.md"), key=lambda page: (len(page.parts), page.name))
     return [
         Run(root, page)
         for page in pages
