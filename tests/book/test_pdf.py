@@ -11,13 +11,8 @@ def test_nothing_is_missing_or_cut_off(program, site, build):
     assert status == 0, log[-6000:]
     pdf = site.parent / "latex" / "stress-strength-reliability.pdf"
     tex_log = pdf.with_suffix(".log").read_text(errors="replace")
-    assert (
-        re.findall(
-            r"Missing character.*|Overfull .[hv]box \(\d\d+.*|Float too large.*|.*undefined on input.*",
-            tex_log,
-        )
-        == []
-    )
+    faults = r"(?:Missing character|Overfull .{5} \(\d\d|Float too large|.*undefined on input).*"
+    assert re.findall(faults, tex_log) == []
     words = subprocess.run([pdftotext, "-bbox", pdf, "-"], capture_output=True, text=True).stdout
     boxes = re.findall(r'xMax="([\d.]+)" yMax="([\d.]+)">([^<]*)', words)
     # On A4 the text ends 539 points from the left, and the footer 812 from the top.
