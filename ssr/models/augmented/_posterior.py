@@ -38,7 +38,7 @@ def posterior(
     strength, stress, components
         As for :func:`estimate`.
     prior : {"jeffreys", "printed_jeffreys", "uniform"}
-        The first is Jeffreys' prior, 1/(θ μ^1.5 λ^0.5). The second is the paper's (14), which
+        The first is Jeffreys's prior, 1/(θ μ^1.5 λ^0.5). The second is the paper's (14), which
         makes the result depend on the unit of measurement. The third is its (10), 1/(θ μ λ),
         whose posterior is improper: it is refused without `stress_mean_limit`.
     stress_mean_limit : float, optional
