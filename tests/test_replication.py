@@ -118,6 +118,13 @@ def test_a_check_to_25_digits_accepts_sympy_against_mpmath(capsys):
     assert "(3.2) checked" in capsys.readouterr().out
 
 
+def defined_chapter():
+    paper = Chapter("standby")
+    for number in ["1.1", "1.2", "2.1", "2.2", *(f"3.{i}" for i in range(1, 9))]:
+        paper.define(number, "")
+    return paper
+
+
 def correction(printed, corrected):
     return lambda paper: paper.correct(
         "3.8", x**2, printed, "", corrected=corrected, counterexample={x: 1}, finding="f"
@@ -169,9 +176,7 @@ def test_each_check_can_fail(false):
     [(False, "", "expect"), (True, "", "a finding for the unexplained"), (True, "f", "findings")],
 )
 def test_a_chapter_cannot_close_over_an_unexplained_cell(expect, finding, message):
-    paper = Chapter("standby")
-    for number in ["1.1", "1.2", "2.1", "2.2", *(f"3.{i}" for i in range(1, 9))]:
-        paper.define(number, "")
+    paper = defined_chapter()
     for table in map(paper.table, "12"):
         table.compare(table.text.columns, Exact(table.printed + 1), finding=finding)
         table.show("")
@@ -179,6 +184,18 @@ def test_a_chapter_cannot_close_over_an_unexplained_cell(expect, finding, messag
             table.expect(unexplained=91)
     with pytest.raises(CheckFailed, match=f"leaves out {message}"):
         paper.close()
+
+
+def test_a_faultless_paper_still_has_a_findings_register(tmp_path, monkeypatch):
+    monkeypatch.setenv("SSR_REGISTERS", str(tmp_path))
+    paper = defined_chapter()
+    for table in map(paper.table, "12"):
+        table.compare(table.text.columns, Exact(table.printed))
+        table.show("")
+        table.expect(matches=91)
+    paper.claim("k", "", {"so": True}, expect="holds")
+    paper.close()
+    assert (tmp_path / "findings.csv").read_text().startswith("paper,finding,consequence")
 
 
 def test_flat_errors_belong_to_rows():

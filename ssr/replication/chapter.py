@@ -25,6 +25,16 @@ CONSEQUENCES = {
     "misprint": "Misprint in our copy",
     "open": "Open question",
 }
+_FINDING_COLUMNS = [
+    "paper",
+    "finding",
+    "consequence",
+    "title",
+    "printed",
+    "corrected",
+    "effect",
+    "link",
+]
 OUTCOMES = {"holds": "✓", "partly": "△", "fails": "✗"}
 
 
@@ -209,14 +219,14 @@ class Chapter:
             if missing:
                 raise CheckFailed(f"the {self.paper} chapter leaves out {kind}: {missing}")
 
-        def frame(rows: Any) -> pd.DataFrame:
-            return pd.DataFrame([{"paper": self.paper, **row} for row in rows])
+        def frame(rows: Any, columns: list[str] | None = None) -> pd.DataFrame:
+            return pd.DataFrame([{"paper": self.paper, **row} for row in rows], columns=columns)
 
         return {
             "ledger": pd.concat(ledgers, ignore_index=True),
             "equations": frame(self._equations[number] for number in self._numbered),
             "claims": frame(self._claims.values()),
-            "findings": frame(self._findings.values()),
+            "findings": frame(self._findings.values(), _FINDING_COLUMNS),  # there may be none
         }
 
     def _record(self, equation: str, status: str, method: str, finding: str) -> None:

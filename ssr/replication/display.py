@@ -42,7 +42,7 @@ def tabulate(frame: pd.DataFrame, formats: str | Sequence[str] = ".6g") -> None:
 
 def tex(value: Any) -> str:
     """TeX for a sympy expression; a string is taken to be TeX already."""
-    return value if isinstance(value, str) else str(sp.latex(value))
+    return value if isinstance(value, str) else str(sp.latex(value, ln_notation=True))
 
 
 def anchor(name: str) -> str:

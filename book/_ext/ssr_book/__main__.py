@@ -17,5 +17,5 @@ except NotebookFailed as failure:
 notebooks.publish([run], run.folder)
 if run.is_chapter:
     for register, column in registers.VERDICT_COLUMNS.items():
-        print(f"{register}: {registers.read([run], register)[column].value_counts().to_dict()}")
+        print(f"{register}: {registers.read_one(run, register)[column].value_counts().to_dict()}")
 print(f"{run.name} ran in {run.seconds:.0f} s; see {run.folder.relative_to(Path.cwd())}")

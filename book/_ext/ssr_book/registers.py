@@ -21,9 +21,12 @@ def chapters(runs: list[Run]) -> list[Run]:
 
 def read(runs: list[Run], register: str) -> pd.DataFrame:
     """One register of all the papers, as text."""
-    paths = [run.folder / f"{register}.csv" for run in chapters(runs)]
-    frames = [pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths]
-    return pd.concat(frames, ignore_index=True)
+    return pd.concat([read_one(run, register) for run in chapters(runs)], ignore_index=True)
+
+
+def read_one(run: Run, register: str) -> pd.DataFrame:
+    """One register of one paper, as text."""
+    return pd.read_csv(run.folder / f"{register}.csv", dtype=str, keep_default_na=False)
 
 
 def publish(runs: list[Run], site: Path) -> None:
