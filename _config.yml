@@ -49,6 +49,8 @@ sphinx:
     nb_render_markdown_format: myst
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_use_param: false # or "strength, stress" would have its description twice
+    napoleon_use_rtype: false
     default_role: literal
     latex_elements:
       papersize: a4paper
