@@ -74,8 +74,7 @@ def reruns(source, site, tmp_path_factory):
 
     def rerun(name):
         notebook = jupytext.read(site / "notebooks" / f"{name}.ipynb")
-        settings = {"PYTHONPATH": "", "OMP_NUM_THREADS": "1", "SSR_PROGRESS": "0"}
-        execute(notebook, name, os.environ | settings, [str(folder / "kernels")])
+        execute(notebook, name, {"PYTHONPATH": ""}, [str(folder / "kernels")])
         return notebook
 
     with ThreadPoolExecutor(2) as pool:

@@ -1,5 +1,6 @@
 """Run the book's notebooks side by side, each in an empty folder, and keep what they produce."""
 
+import asyncio
 import hashlib
 import json
 import os
@@ -24,6 +25,12 @@ from sphinx.util import logging
 from ssr.replication.seeds import book_seed
 
 _CELL_SECONDS = 1200
+_ENVIRONMENT = {
+    "SSR_PROGRESS": "0",
+    "PYTHONHASHSEED": "0",  # sympy's route to an answer can follow the order of a set
+    "OMP_NUM_THREADS": "1",  # the notebooks share the cores
+    "OPENBLAS_NUM_THREADS": "1",
+}
 _log = logging.getLogger(__name__)
 
 
@@ -69,14 +76,8 @@ class Run:
         self.folder.mkdir(parents=True)
         fingerprint, start = self._fingerprint(), time.monotonic()
         notebook = jupytext.read(self.source)
-        settings = {
-            "PYTHONPATH": str(self.root),
-            "SSR_REGISTERS": str(self.folder),
-            "SSR_PROGRESS": "0",
-            "OMP_NUM_THREADS": "1",  # the notebooks share the cores
-            "OPENBLAS_NUM_THREADS": "1",
-        }
-        execute(notebook, self.name, os.environ | settings)
+        settings = {"PYTHONPATH": str(self.root), "SSR_REGISTERS": str(self.folder)}
+        execute(notebook, self.name, settings)
         if self.is_chapter and not (self.folder / "ledger.csv").exists():
             raise NotebookFailed(f"{self.name} must end by calling Chapter.close()")
         jupytext.write(notebook, self.folder / "executed.ipynb")
@@ -99,9 +100,10 @@ class Run:
 
 
 def execute(
-    notebook: Any, name: str, environment: dict[str, str], kernel_dirs: Sequence[str] = ()
+    notebook: Any, name: str, settings: dict[str, str], kernel_dirs: Sequence[str] = ()
 ) -> None:
     """Fill in a notebook's outputs: with this Python, unless `kernel_dirs` holds another kernel."""
+    environment = os.environ | _ENVIRONMENT | settings
     with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryDirectory() as sockets:
         # Socket files, where there are such: kernels that start together can race for a TCP port.
         transport = {"transport": "ipc", "ip": f"{sockets}/k"} if os.name == "posix" else {}
@@ -109,7 +111,7 @@ def execute(
         kernel = AsyncKernelManager(kernel_spec_manager=specs, **transport)
         client = NotebookClient(notebook, km=kernel, timeout=_CELL_SECONDS, record_timing=False)
         try:
-            client.execute(cwd=empty, env=environment, cleanup_kc=True)
+            asyncio.run(client.async_execute(cwd=empty, env=environment, cleanup_kc=True))
         except CellExecutionError as error:
             raise NotebookFailed(f"{name}: {error}") from None
     for cell in notebook.cells:
