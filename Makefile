@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going --all
 READY := .venv/.ready
+# Only from the command line: some systems keep the host's name in the environment.
+NAME :=
 
 # `make book SEED=7` reruns every simulation with other random numbers.
 ifdef SEED
