@@ -20,13 +20,10 @@ _RESULTS = {
     "equations": ["definition", "proved", "checked", "corrected"],
     "claims": list(OUTCOMES),
 }
+_AGREES = ["matches", "rounding", "consistent", "definition", "proved", "checked", "holds"]
 # The scorecard's picture groups the results. Each group has a colour and a hatching.
 _GROUPS = {
-    "agrees": (
-        ["matches", "rounding", "consistent", "definition", "proved", "checked", "holds"],
-        "#8fd3bd",
-        "",
-    ),
+    "agrees": (_AGREES, "#8fd3bd", ""),
     "plausible": (["plausible"], "#a9d5f0", ".."),
     "explained, corrected or partly true": (["explained", "corrected", "partly"], "#f6cd73", "//"),
     "unexplained or false": (["unexplained", "fails"], "#ec9a68", "xx"),
@@ -59,7 +56,7 @@ def _headline(tallies: dict[str, pd.DataFrame]) -> str:
     numbers, equations, claims = (tally.sum() for tally in tallies.values())
     return (
         f"Of **{numbers.sum() - numbers['illegible']:,} printed numbers**, "
-        f"{numbers[['matches', 'rounding', 'consistent']].sum():,} agree with ours, "
+        f"{numbers.filter(_AGREES).sum():,} agree with ours, "
         f"{numbers['plausible']} are plausible, {numbers['explained']} fit a named departure from "
         f"the stated method, and {numbers['unexplained']} stay unexplained. "
         f"Of **{equations.sum()} equations**, "
