@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from ssr.replication import Chapter, CheckFailed, Derivation, Refuted, chapter, equal, named
-from ssr.replication.values import value_at
+from ssr.replication.proof.values import value_at
 
 a, c, q, t, u, x = sp.symbols("a c q t u x", positive=True)
 i, j, n = sp.symbols("i j n", integer=True, positive=True)

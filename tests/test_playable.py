@@ -10,7 +10,7 @@ import vl_convert
 from IPython import display
 
 from ssr.replication import play
-from ssr.replication.playable import MIME_TYPE, vega_lite_version
+from ssr.replication.typesetting.sliders import MIME_TYPE, vega_lite_version
 
 STEPS = {"a": 0.1 * np.arange(1, 4), "n": [100, 2, 5], "kind": ["sum", "product's"]}
 GRID = pd.MultiIndex.from_product(STEPS.values(), names=STEPS).to_frame(index=False)

@@ -14,7 +14,7 @@ from ssr.replication import (
     seeded,
     within_error,
 )
-from ssr.replication.display import markdown_table
+from ssr.replication.typesetting.markdown import markdown_table
 
 x = sp.Symbol("x", positive=True)
 POINTS = [{x: 0.1}, {x: 2}, {x: 30}]

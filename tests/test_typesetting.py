@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from sympy.parsing import sympy_parser
 
 from ssr.replication import named, over, plus, times
-from ssr.replication.display import tex
-from ssr.replication.lines import atoms, broken, contrast, join, width
-from ssr.replication.notation import unfold
+from ssr.replication.typesetting.markdown import tex
+from ssr.replication.typesetting.notation import unfold
+from ssr.replication.typesetting.tex_atoms import atoms, broken, contrast, join, width
 
 a, b, c, d, x, y = SYMBOLS = sp.symbols("a b c d x y", positive=True)
 i, n = sp.symbols("i n", integer=True, positive=True)

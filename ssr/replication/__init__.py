@@ -3,20 +3,22 @@
 This needs the ``book`` extra. Every check raises :class:`CheckFailed` when it does not hold.
 """
 
-from ssr.replication.borland import borland_random
-from ssr.replication.cards import Refuted
 from ssr.replication.chapter import Chapter
-from ssr.replication.checks import CheckFailed, agree, equal, within_error
-from ssr.replication.derivation import Derivation
-from ssr.replication.display import formula, maths, say, tabulate
-from ssr.replication.figures import figure, show
-from ssr.replication.grades import GRADES
-from ssr.replication.notation import named, over, plus, times
-from ssr.replication.playable import play
-from ssr.replication.r_random import RRandom
-from ssr.replication.seeds import seeded
-from ssr.replication.tables import Table
-from ssr.replication.verdicts import Departure, Exact, OneSample, Range, Simulated
+from ssr.replication.failure import CheckFailed
+from ssr.replication.generators.borland import borland_random
+from ssr.replication.generators.r_random import RRandom
+from ssr.replication.generators.seeds import seeded
+from ssr.replication.grading.agreement import agree, within_error
+from ssr.replication.grading.grades import GRADES
+from ssr.replication.grading.tables import Table
+from ssr.replication.grading.verdicts import Departure, Exact, OneSample, Range, Simulated
+from ssr.replication.proof.cards import Refuted
+from ssr.replication.proof.derivation import Derivation
+from ssr.replication.proof.equality import equal
+from ssr.replication.typesetting.figures import figure, show
+from ssr.replication.typesetting.markdown import formula, maths, say, tabulate
+from ssr.replication.typesetting.notation import named, over, plus, times
+from ssr.replication.typesetting.sliders import play
 
 __all__ = [
     "GRADES",

@@ -4,24 +4,29 @@ import os
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import mpmath
 import pandas as pd
 
 from ssr import _checks
-from ssr.replication.board import abbreviations, paragraphs, quoted
-from ssr.replication.cards import STATUS_MARKS, Card, compared, defined
-from ssr.replication.checks import DIGITS, CheckFailed, differ, equal, equal_at, evaluate
-from ssr.replication.conclusions import Conclusion, decided, outcome_table
-from ssr.replication.derivation import Derivation
-from ssr.replication.display import anchor, located, markdown_table, one_line, say, slug
-from ssr.replication.grades import GRADES
-from ssr.replication.tables import Table
-from ssr.replication.values import Point
+from ssr.replication.failure import CheckFailed
+from ssr.replication.grading.conclusions import Conclusion, decided, outcome_table
+from ssr.replication.grading.grades import GRADES
+from ssr.replication.grading.tables import Table
+from ssr.replication.one_line_checks import OneLineChecks
+from ssr.replication.proof.cards import Card, make_card
+from ssr.replication.proof.derivation import Derivation
+from ssr.replication.typesetting.blackboard import abbreviations, paragraphs, quoted
+from ssr.replication.typesetting.markdown import (
+    anchor,
+    markdown_table,
+    one_line,
+    say,
+    slug,
+)
 
 # What a finding does to the paper, the gravest first.
 CONSEQUENCES = {
@@ -42,13 +47,10 @@ _FINDING_COLUMNS = [
 ]
 
 
-class Chapter:
+class Chapter(OneLineChecks):
     """The checks on one `paper`, named after its folder of printed tables.
 
-    :meth:`card` derives an equation on the page. :meth:`define`, :meth:`prove`, :meth:`check` and
-    :meth:`correct` report one in a line, with no formula: there `derived` and `printed` are sympy
-    expressions or lists of them, and `method` says how `derived` was obtained. Everywhere,
-    `finding` is the key of a :meth:`finding`, which may come later in the chapter.
+    Everywhere, `finding` is the key of a :meth:`finding`, which may come later in the chapter.
     """
 
     def __init__(self, paper: str) -> None:
@@ -86,24 +88,10 @@ class Chapter:
         :class:`Refuted`, and needs a `finding`. A `definition` with no `printed` form is printed
         as the first line of its first derivation.
         """
-        if not derivations or not all(isinstance(d, Derivation) for d in derivations):
-            raise ValueError(f"({equation}) needs one Derivation or more")
-        forms = printed if isinstance(printed, list) else [printed] + [None] * len(derivations[1:])
-        if len(forms) != len(derivations):
-            raise ValueError(f"printed has {len(forms)} forms, for {len(derivations)} derivations")
-        parts = [compared(*pair) for pair in zip(derivations, forms, strict=True)]
-        if not any(part.printed for part in parts):
-            if not definition:
-                raise ValueError(f"({equation}) needs a printed form, unless it is a definition")
-            parts[0] = defined(derivations[0])
-        counts = [step.points for derivation in derivations for step in derivation.steps]
-        card = Card(
-            equation, one_line(words), parts, definition, min(filter(None, counts), default=0)
-        )
+        card = make_card(equation, words, derivations, printed, definition)
         if card.status == "corrected" and not finding:
             raise CheckFailed(f"({equation}) is corrected, so it needs a finding")
-        shown = {"says": card.words, "printed": card.tex("printed"), "derived": card.tex("derived")}
-        place = self._register(equation, card.status, card.method, finding, shown)
+        place = self._register(equation, card.status, card.method, finding, card.columns)
         self._cards[equation] = card
         say(anchor(place) + card.markdown(self._finding_link(finding)))
 
@@ -120,75 +108,6 @@ class Chapter:
                 raise ValueError(f"equations must have corrected cards, got {equations}")
             texts[name] = "\n\n".join(paragraphs([*lines, *abbreviations(lines)]))
         return texts
-
-    def define(self, equation: str, method: str, *, total: Any = None, finding: str = "") -> None:
-        """Record a definition. For a density, `total` is its integral, which must be 1."""
-        if total is not None:
-            equal(total, 1)
-            method = f"{method}; its total probability is 1"
-        self._record(equation, "definition", method, finding)
-
-    def prove(
-        self, equation: str, derived: Any, printed: Any, method: str, *, finding: str = ""
-    ) -> None:
-        """Record an equation for which sympy reduces `derived` less `printed` to zero."""
-        equal(derived, printed)
-        self._record(equation, "proved", method, finding)
-
-    def check(
-        self,
-        equation: str,
-        derived: Any,
-        printed: Any,
-        method: str,
-        *,
-        points: Sequence[Point],
-        finding: str = "",
-    ) -> None:
-        """Record an equation whose two sides agree to 25 digits at `points`.
-
-        A side may also be a function of a point's values, computed with mpmath.
-        """
-        equal_at(derived, printed, points)
-        self._record(equation, "checked", f"{method}; {_digits(points)}", finding)
-
-    def correct(
-        self,
-        equation: str,
-        derived: Any,
-        printed: Any,
-        method: str,
-        *,
-        corrected: Any,
-        counterexample: Point,
-        finding: str,
-        points: Sequence[Point] | None = None,
-    ) -> None:
-        """Record an equation that is false at `counterexample`, with its `corrected` form.
-
-        That form is proved equal to `derived` or, if `points` are given, checked at them. Where
-        the sides are lists, the counterexample must refute at least one element.
-        """
-        if points is None:
-            equal(derived, corrected)
-        else:
-            equal_at(derived, corrected, [*points, counterexample])
-        sides = [s if isinstance(s, list | tuple) else [s] for s in (printed, corrected)]
-        values = [[evaluate(e, counterexample) for e in pair] for pair in zip(*sides, strict=True)]
-        refuted = [(a, b) for a, b in values if differ(a, b)]
-        if not finding:
-            raise CheckFailed(f"({equation}) is corrected, so it needs a finding")
-        if not refuted:
-            raise CheckFailed(f"({equation}) holds at its counterexample {dict(counterexample)}")
-        wrong, right = (mpmath.nstr(value, 8) for value in refuted[0])
-        where = located(counterexample)
-        self._record(
-            equation,
-            "corrected",
-            f"{method}. The right form is {'proved' if points is None else _digits(points)}. "
-            f"At {where} the printed form gives {wrong}, and the right one {right}",
-            finding,
-        )
 
     def judge(
         self, key: str, claim: str, tests: Mapping[str, Any], *, expect: str, finding: str = ""
@@ -213,14 +132,6 @@ class Chapter:
         claims = [self._claims[key] for key in self._unshown_claims] or self._claims.values()
         say(outcome_table(claim.row(self._finding_link(claim.finding)) for claim in claims))
         self._unshown_claims.clear()
-
-    def claim(
-        self, key: str, claim: str, tests: Mapping[str, Any], *, expect: str, finding: str = ""
-    ) -> None:
-        """As :meth:`judge`, but show the conclusion at once, in a box of its own."""
-        self.judge(key, claim, tests, expect=expect, finding=finding)
-        self._unshown_claims.remove(key)
-        say(anchor(self._claims[key].place) + self._claims[key].box())
 
     def finding(
         self, key: str, title: str, *, consequence: str, printed: str, corrected: str, effect: str
@@ -309,12 +220,6 @@ class Chapter:
             "link": self._link(claim.place),
         }
 
-    def _record(self, equation: str, status: str, method: str, finding: str) -> None:
-        unshown = dict.fromkeys(["says", "printed", "derived"], "")
-        place = self._register(equation, status, one_line(method), finding, unshown)
-        line = f"{STATUS_MARKS[status]} **({equation}) {status}.** {one_line(method)}."
-        say(f"{anchor(place)}> {line}")
-
     def _register(
         self, equation: str, status: str, method: str, finding: str, shown: dict[str, str]
     ) -> str:
@@ -344,7 +249,3 @@ def finding_body(finding: Mapping[str, str]) -> str:
 
 def _paragraphs(text: str) -> str:
     return "\n\n".join(map(one_line, re.split(r"\n\s*\n", text.strip())))
-
-
-def _digits(points: Sequence[Point]) -> str:
-    return f"checked to {DIGITS} digits at {len(points)} points"

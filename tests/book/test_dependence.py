@@ -15,10 +15,11 @@ import jupytext
 import pytest
 import sympy as sp
 
-from ssr.replication import Chapter, CheckFailed, Derivation, checks
-from ssr.replication.algebra import is_zero
-from ssr.replication.derivation import Step
-from ssr.replication.values import differing_point
+from ssr.replication import Chapter, CheckFailed, Derivation
+from ssr.replication.proof import equality as checks
+from ssr.replication.proof.algebra import is_zero
+from ssr.replication.proof.derivation import Step
+from ssr.replication.proof.values import differing_point
 
 ROOT = Path(__file__).parents[2]
 PAPERS = sorted(page.stem for page in (ROOT / "book" / "papers").glob("*.md"))

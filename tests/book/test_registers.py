@@ -9,7 +9,7 @@ from sphinx.errors import SphinxError
 from ssr_book.registers import check_departures
 
 from ssr.replication import GRADES
-from ssr.replication.seeds import DEFAULT_SEED, book_seed
+from ssr.replication.generators.seeds import DEFAULT_SEED, book_seed
 
 PAPERS = {  # legible numbers, illegible numbers, equations
     "standby": (182, 0, 12),

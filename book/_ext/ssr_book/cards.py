@@ -2,7 +2,7 @@
 
 from docutils import nodes
 
-from ssr.replication.cards import STATUS_MARKS
+from ssr.replication.proof.cards import STATUS_MARKS
 
 _STATUSES = {f"{mark} {status}": status for status, mark in STATUS_MARKS.items()}
 

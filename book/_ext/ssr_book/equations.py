@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ssr.replication.board import quoted
-from ssr.replication.cards import STATUS_MARKS
+from ssr.replication.proof.cards import STATUS_MARKS
+from ssr.replication.typesetting.blackboard import quoted
 from ssr_book import registers
 from ssr_book.runs import Run
 

@@ -7,7 +7,7 @@ import pandas as pd
 import yaml
 from sphinx.errors import SphinxError
 
-from ssr.replication.verdicts import DEPARTURE_SHARE
+from ssr.replication.grading.verdicts import DEPARTURE_SHARE
 from ssr_book.runs import Run
 
 RESULT_COLUMNS = {"ledger": "grade", "equations": "status", "claims": "outcome"}

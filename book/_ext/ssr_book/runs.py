@@ -23,7 +23,7 @@ from nbclient.exceptions import CellExecutionError
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
-from ssr.replication.seeds import book_seed
+from ssr.replication.generators.seeds import book_seed
 
 _CELL_SECONDS = 1200
 _ENVIRONMENT = {

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from ssr.replication import figure
-from ssr.replication.display import markdown_table
-from ssr.replication.grades import GRADES, MEANINGS
+from ssr.replication.grading.grades import GRADES, MEANINGS
+from ssr.replication.typesetting.markdown import markdown_table
 from ssr_book import registers
 from ssr_book.runs import Run
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import vl_convert
 
-from ssr.replication.playable import MIME_TYPE, vega_lite_version
+from ssr.replication.typesetting.sliders import MIME_TYPE, vega_lite_version
 from ssr_book.runs import Run
 
 _FOLDER = "_static/play"

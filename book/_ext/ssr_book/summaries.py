@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from ssr.replication.chapter import CONSEQUENCES, finding_body
-from ssr.replication.display import markdown_table, slug
-from ssr.replication.seeds import book_seed
+from ssr.replication.generators.seeds import book_seed
+from ssr.replication.typesetting.markdown import markdown_table, slug
 from ssr_book import registers, scorecard
 from ssr_book.runs import Run
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from sphinx.util import texescape
 
-from ssr.replication.grades import MEANINGS
-from ssr.replication.layout import DRIFT, FITTED, Layout, Line, layer_names, title
+from ssr.replication.grading.grades import MEANINGS
+from ssr.replication.grading.table_layout import DRIFT, FITTED, Layout, Row, layer_names, title
 from ssr_book import registers
 from ssr_book.runs import Run
 
@@ -121,7 +121,7 @@ def _html_header(layout: Layout) -> str:
     return f'{above}<tr>{keys}<td class="names"></td>{own}</tr>'
 
 
-def _html_line(layout: Layout, line: Line) -> str:
+def _html_line(layout: Layout, line: Row) -> str:
     names = "".join(
         f'<span class="{layer} both">{escape(name)}</span>'
         for layer, name in layer_names(layout, line).items()
@@ -139,7 +139,7 @@ def _html_line(layout: Layout, line: Line) -> str:
     return f'<tr class="{line["kind"]}-line">{cells}</tr>'
 
 
-def _html_cell(tag: str, line: Line, index: int) -> str:
+def _html_cell(tag: str, line: Row, index: int) -> str:
     grade, mark = line["grades"][index], line["marks"][index]
     texts = {layer: row[index] for layer, row in line["values"].items()}
     values = "".join(f'<span class="{layer} both">{texts[layer]}</span>' for layer in line["both"])
@@ -189,7 +189,7 @@ def _latex_groups(layout: Layout) -> str:
     return rf"{' & ' * len(layout['keys'])}{cells} \\ {rules}" if cells else "%"
 
 
-def _latex_line(layout: Layout, line: Line) -> str:
+def _latex_line(layout: Layout, line: Row) -> str:
     printed = [
         rf"\{'textit' if grade == 'illegible' else 'textbf'}{{{value}}}\,{mark}"
         for value, grade, mark in zip(

@@ -9,16 +9,6 @@ from numpy.typing import ArrayLike
 
 from ssr._checks import Array
 
-# In the order in which the rules apply, each with a mark.
-MARKS = {
-    "illegible": "?",
-    "matches": "✓",
-    "rounding": "≈",
-    "consistent": "∼",
-    "plausible": "◇",
-    "explained": "△",
-    "unexplained": "✗",
-}
 STANDARD_ERRORS = 3.5
 CENTRAL_SHARE = 0.999
 DEPARTURE_SHARE = 0.9  # of the cells that a departure is offered for, it must account for this many

@@ -9,7 +9,7 @@ import pandas as pd
 import sympy as sp
 from IPython import display
 
-from ssr.replication.printer import Printer
+from ssr.replication.typesetting.printer import Printer
 
 
 def say(text: str) -> None:

@@ -9,7 +9,7 @@ from cycler import cycler
 from IPython import display
 from matplotlib.figure import Figure
 
-from ssr.replication.display import one_line, say
+from ssr.replication.typesetting.markdown import one_line, say
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; "C0" to "C6" in a plot.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777"]

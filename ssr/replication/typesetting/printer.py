@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from ssr.replication.lines import width
-from ssr.replication.notation import Abbreviation, Named, Over, Plus, Times
+from ssr.replication.typesetting.notation import Abbreviation, Named, Over, Plus, Times
+from ssr.replication.typesetting.tex_atoms import width
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product)
 _WIDEST_EXPONENT = 9.5  # in ems. A wider one is written exp(...).

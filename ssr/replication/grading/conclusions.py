@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssr.replication.display import markdown_table, one_line
+from ssr.replication.typesetting.markdown import markdown_table, one_line
 
 OUTCOMES = {"holds": "✓", "partly": "△", "fails": "✗"}
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from ssr.replication.display import anchor, markdown_table, slug
-from ssr.replication.grades import GRADES, MEANINGS, Cell
-from ssr.replication.verdicts import printed_unit
+from ssr.replication.grading.grades import GRADES, MEANINGS, Cell
+from ssr.replication.grading.verdicts import printed_unit
+from ssr.replication.typesetting.markdown import anchor, markdown_table, slug
 
 BLANK = "-"  # the paper prints nothing here; an empty cell is one that is lost in our copy
 FITTED = "†"
@@ -25,7 +25,7 @@ class Entry(NamedTuple):
     cell: Cell | None  # none where the paper prints nothing
 
 
-class Line(TypedDict):
+class Row(TypedDict):
     """One of the paper's lines. Each list but `keys` and `both` has an item for each result."""
 
     kind: str  # "row", "under" (it belongs to the row above) or "heading" (it spans the table)
@@ -44,14 +44,14 @@ class Layout(TypedDict):
     caption: str
     keys: list[str]
     columns: list[tuple[str, str]]  # each result's group, if any, and its own heading
-    lines: list[Line]
+    lines: list[Row]
     drift: list[str]
     departure: str  # what its values are called, or empty if there are none
     legend: str
     csv: str
 
 
-def line(kind: str, keys: Sequence[str], entries: Sequence[Entry], brackets: str = "") -> Line:
+def line(kind: str, keys: Sequence[str], entries: Sequence[Entry], brackets: str = "") -> Row:
     """Write out one line, with the printed numbers between the two `brackets`, if given."""
     written = [_values(entry, brackets) for entry in entries]
     values = {name: [each[name] for each in written] for name in written[0]}
@@ -62,7 +62,7 @@ def line(kind: str, keys: Sequence[str], entries: Sequence[Entry], brackets: str
     # A traced cell's departure would only repeat the printed digits.
     if any(c and c.covered and c.grade not in ("traced", "illegible") for c in cells):
         both.append("departure")
-    return Line(
+    return Row(
         kind=kind,
         keys=list(keys),
         grades=[cell.grade if cell else "" for cell in cells],
@@ -116,7 +116,7 @@ def split(label: Label) -> tuple[str, str]:
     return label if isinstance(label, tuple) else ("", label or "")
 
 
-def layer_names(layout: Layout, line: Line) -> Mapping[str, str]:
+def layer_names(layout: Layout, line: Row) -> Mapping[str, str]:
     """The values that a line shows together, each with its name for the reader."""
     return {name: layout["departure"] if name == "departure" else name for name in line["both"]}
 
@@ -145,7 +145,7 @@ def markdown(layout: Layout) -> str:
     return f"{places}{title(layout)}\n\n{markdown_table(header, rows)}\n\n{layout['legend']}"
 
 
-def _stack(line: Line, index: int) -> list[str]:
+def _stack(line: Row, index: int) -> list[str]:
     printed, *ours = (line["values"][name][index] for name in line["both"])
     emphasis = "*" if line["grades"][index] == "illegible" else "**"
     printed = f"{emphasis}{printed}{emphasis}" if printed else ""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ssr.replication.verdicts import Ruling
+from ssr.replication.grading.verdicts import Ruling
 
 # The strongest first, each with its mark in a table.
 GRADES = {

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ssr.replication.display import one_line, tex
-from ssr.replication.lines import Atom, atoms, broken, width
-from ssr.replication.printer import Printer
+from ssr.replication.typesetting.markdown import one_line, tex
+from ssr.replication.typesetting.printer import Printer
+from ssr.replication.typesetting.tex_atoms import Atom, atoms, broken, width
 
 ROOM = 35.0  # the ems that a line has, on a card in the site's column and in the PDF
 _WIDEST_NAME = 9.0  # a wider left side is not kept clear in the lines below it

@@ -11,13 +11,13 @@ from IPython import display
 from numpy.typing import ArrayLike
 
 from ssr import _checks
-from ssr.replication import layout
-from ssr.replication.checks import CheckFailed
-from ssr.replication.display import one_line, slug
-from ssr.replication.grades import CAVEATS, COVERING_SHARE, GRADES, Cell
-from ssr.replication.layout import BLANK, Entry, Label, Layout, Line
-from ssr.replication.seeds import DEFAULT_SEED, book_seed
-from ssr.replication.verdicts import DEPARTURE_SHARE, Departure, Evidence, Ruling, judge_all
+from ssr.replication.failure import CheckFailed
+from ssr.replication.generators.seeds import DEFAULT_SEED, book_seed
+from ssr.replication.grading import table_layout as layout
+from ssr.replication.grading.grades import CAVEATS, COVERING_SHARE, GRADES, Cell
+from ssr.replication.grading.table_layout import BLANK, Entry, Label, Layout, Row
+from ssr.replication.grading.verdicts import DEPARTURE_SHARE, Departure, Evidence, Ruling, judge_all
+from ssr.replication.typesetting.markdown import one_line, slug
 
 
 class Table:
@@ -218,9 +218,9 @@ class Table:
         heading: "Table | None",
         below: list[bool],
         brackets: str,
-    ) -> list[Line]:
+    ) -> list[Row]:
         headings = heading._headings(self, labels) if heading else {}
-        lines: list[Line] = []
+        lines: list[Row] = []
         previous: list[str] = []
         for row, is_under in enumerate(below):
             if row in headings:
@@ -235,10 +235,10 @@ class Table:
             previous = inputs
         return lines
 
-    def _headings(self, body: "Table", labels: Mapping[str, Label]) -> dict[int, list[Line]]:
+    def _headings(self, body: "Table", labels: Mapping[str, Label]) -> dict[int, list[Row]]:
         """This table's results as lines, by the first row of `body` that shares their inputs."""
         shared = [key for key in self.inputs if key in body.inputs]
-        headings: dict[int, list[Line]] = {}
+        headings: dict[int, list[Row]] = {}
         for row, inputs in self._labels.iterrows():
             alike = (body.inputs[shared] == self.inputs.loc[row, shared]).all(axis=1)
             block = body.inputs.index[alike]

@@ -10,8 +10,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.pycode import MpmathPrinter
 
-from ssr.replication.algebra import differentiated
-from ssr.replication.notation import unfold
+from ssr.replication.proof.algebra import differentiated
+from ssr.replication.typesetting.notation import unfold
 
 Point = Mapping[Any, Any]
 _TRIAL_VALUES = ["0.7", "0.3", "0.6", "0.2", "0.9", "0.4", "0.8", "1.5", "2.5"]

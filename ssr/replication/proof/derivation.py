@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, Self
 
 import sympy as sp
 
-from ssr.replication.algebra import has_one_root, is_zero, split
-from ssr.replication.board import Line, board, quoted
-from ssr.replication.checks import CheckFailed, equal, equal_at
-from ssr.replication.notation import named, unfold
-from ssr.replication.values import Point
+from ssr.replication.failure import CheckFailed
+from ssr.replication.proof.algebra import has_one_root, is_zero, split
+from ssr.replication.proof.equality import equal, equal_at
+from ssr.replication.proof.values import Point
+from ssr.replication.typesetting.blackboard import Line, board, quoted
+from ssr.replication.typesetting.notation import named, unfold
 
 
 class Step(NamedTuple):

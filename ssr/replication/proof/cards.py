@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 import mpmath
 import sympy as sp
 
-from ssr.replication.board import Line, abbreviations, aligned, paragraphs, quoted
-from ssr.replication.checks import DIGITS, CheckFailed, differ, equal, evaluate
-from ssr.replication.derivation import Derivation
-from ssr.replication.display import located, one_line, tex
-from ssr.replication.lines import contrast
-from ssr.replication.notation import unfold
-from ssr.replication.values import Point
+from ssr.replication.failure import CheckFailed
+from ssr.replication.proof.derivation import Derivation
+from ssr.replication.proof.equality import DIGITS, differ, equal, evaluate
+from ssr.replication.proof.values import Point
+from ssr.replication.typesetting.blackboard import Line, abbreviations, aligned, paragraphs, quoted
+from ssr.replication.typesetting.markdown import located, one_line, tex
+from ssr.replication.typesetting.notation import unfold
+from ssr.replication.typesetting.tex_atoms import contrast
 
 STATUS_MARKS = {"definition": "≡", "proved": "✓", "checked": "✓", "corrected": "△"}
+UNSHOWN = dict.fromkeys(["says", "printed", "derived"], "")
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,10 @@ class Card:
         return " ".join(f"{text[0].upper()}{text[1:].rstrip('.')}." for text in said if text)
 
     @property
+    def columns(self) -> dict[str, str]:
+        return {"says": self.words, "printed": self.tex("printed"), "derived": self.tex("derived")}
+
+    @property
     def _reach(self) -> str:
         if not self.points:
             return ""
@@ -179,3 +185,21 @@ class Card:
 def _as_printed(line: Line) -> Line:
     ticked = "as\N{NO-BREAK SPACE}printed\N{NO-BREAK SPACE}✓"
     return line._replace(why=f"{line.why}, {ticked}" if line.why else ticked)
+
+
+def make_card(
+    equation: str, words: str, derivations: Sequence[Derivation], printed: Any, definition: bool
+) -> Card:
+    if not derivations or not all(isinstance(d, Derivation) for d in derivations):
+        raise ValueError(f"({equation}) needs one Derivation or more")
+    forms = printed if isinstance(printed, list) else [printed] + [None] * len(derivations[1:])
+    if len(forms) != len(derivations):
+        raise ValueError(f"printed has {len(forms)} forms, for {len(derivations)} derivations")
+    parts = [compared(*pair) for pair in zip(derivations, forms, strict=True)]
+    if not any(part.printed for part in parts):
+        if not definition:
+            raise ValueError(f"({equation}) needs a printed form, unless it is a definition")
+        parts[0] = defined(derivations[0])
+    counts = [step.points for derivation in derivations for step in derivation.steps]
+    card = Card(equation, one_line(words), parts, definition, min(filter(None, counts), default=0))
+    return card

@@ -16,8 +16,8 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 
-from ssr.replication.display import one_line
-from ssr.replication.figures import COLOURS, show_picture
+from ssr.replication.typesetting.figures import COLOURS, show_picture
+from ssr.replication.typesetting.markdown import one_line
 
 Spec = dict[str, Any]
 MIME_TYPE = "application/vnd.vegalite.v5+json"  # the newest that JupyterLab draws

@@ -1,0 +1,1 @@
+"""Grade the printed numbers of a paper, and judge its conclusions."""

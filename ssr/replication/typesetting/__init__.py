@@ -1,0 +1,1 @@
+"""Show formulas, text and figures in a notebook."""
