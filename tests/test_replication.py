@@ -77,6 +77,8 @@ def correction(printed, corrected):
         correction(printed=x**3, corrected=x**2),  # its counterexample is none
         correction(printed=2 * x, corrected=x),  # its correction is wrong too
         lambda paper: paper.claim("k", "", {"a": True, "b": False}, expect="holds"),
+        lambda paper: paper.judge("k", "", against={"a": True, "b": False}, expect="fails"),
+        lambda paper: paper.judge("k", "", {"a": True}, against={"b": True}, expect="holds"),
         lambda paper: paper.table("1").expect(matches=91),  # nothing was compared
         lambda paper: paper.close(),  # everything was left out
     ],
@@ -111,6 +113,22 @@ def test_a_faultless_paper_still_has_a_findings_register(tmp_path, monkeypatch):
     paper.claim("k", "", {"so": True}, expect="holds")
     paper.close()
     assert (tmp_path / "findings.csv").read_text().startswith("paper,finding,consequence")
+
+
+@pytest.mark.parametrize(
+    ("tests", "against", "outcome", "shown"),
+    [
+        ({"It rises": True}, None, "holds", "It rises."),
+        (None, {"It falls.": True}, "fails", "It falls."),
+        ({"Up": True}, {"Down": True}, "partly", "**For:** Up. <br>**Against:** Down."),
+        ({"It rises": False}, None, "fails", "“It rises” is false."),
+    ],
+)
+def test_a_table_of_conclusions_says_what_is_true(capsys, tests, against, outcome, shown):
+    paper = Chapter("standby")
+    paper.judge("k", "A claim.", tests, against=against, expect=outcome)
+    paper.conclusions()
+    assert f"{outcome}** | {shown} |" in capsys.readouterr().out
 
 
 def test_bars_in_a_cell_do_not_split_it():

@@ -229,6 +229,24 @@ def test_a_replay_fills_a_lost_cell_and_owns_up_to_what_was_fitted(column, shown
     assert layout["drift"] == ["0↑ 2↓"]
 
 
+def test_a_shortened_number_is_marked_and_keeps_its_grade(column, shown):
+    table = column("0.787", "0.790", "0.786", "0.788")
+    table.compare("R", Exact([0.78698] * 4))
+    table.show("")
+    [(markdown, layout)] = shown
+    assert [line["marks"] for line in layout["lines"]] == [["✓"], ["✓°"], ["✓°"], ["✗"]]
+    assert "in 2 of them only when shortened (°)" in markdown
+    assert "- ° **2 shortened:**" in markdown
+    table.expect_grades(exact=3, open=1)
+
+
+def test_a_traced_number_is_shortened_only_if_the_departure_needs_it(column, shown):
+    table = column("0.790", "0.790")
+    table.compare("R", Exact([0.787, 0.5]), Departure("why", Exact([0.79, 0.787])))
+    table.show("")
+    assert [line["marks"] for line in shown[0][1]["lines"]] == [["△"], ["△°"]]
+
+
 def test_a_table_takes_the_papers_layout(shown):
     paper = Chapter("augmented")
     heading, table = paper.table("2 heading"), paper.table("2")

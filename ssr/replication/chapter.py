@@ -28,7 +28,7 @@ from ssr.replication.typesetting.markdown import (
     slug,
 )
 
-# What a finding does to the paper, the gravest first.
+# What a finding does to the paper.
 CONSEQUENCES = {
     "conclusion": "Changes a conclusion",
     "number": "Changes a number",
@@ -110,15 +110,25 @@ class Chapter(OneLineChecks):
         return texts
 
     def judge(
-        self, key: str, claim: str, tests: Mapping[str, Any], *, expect: str, finding: str = ""
+        self,
+        key: str,
+        claim: str,
+        tests: Mapping[str, Any] | None = None,
+        *,
+        against: Mapping[str, Any] | None = None,
+        expect: str,
+        finding: str = "",
     ) -> None:
         """Decide one of the paper's conclusions, put in our words, for :meth:`conclusions`.
 
-        `tests` maps each part of the claim, with its numbers, to whether it is true. The claim
-        ``holds`` if all are, ``fails`` if none is, and else holds ``partly``. The chapter's prose
-        relies on the outcome `expect`.
+        `tests` maps each statement that supports the claim, with its numbers, to whether it is
+        true. `against` does the same for statements that contradict it, which must all be true.
+        A false statement in `tests` also counts against the claim, and is shown as false.
+
+        The claim ``holds`` if nothing is against it, ``fails`` if nothing supports it, and else
+        holds ``partly``. The chapter's prose relies on the outcome `expect`.
         """
-        found = decided(slug(self.paper, "claim", key), claim, tests, finding)
+        found = decided(slug(self.paper, "claim", key), claim, tests or {}, against or {}, finding)
         if found.outcome != expect:
             raise CheckFailed(
                 f"claim {key!r}: expected {expect}, found {found.outcome}: {found.answers}"
@@ -138,6 +148,7 @@ class Chapter(OneLineChecks):
     ) -> None:
         """Record an erratum or an open question, here and on the findings page.
 
+        Record first the one that costs a user of the paper most: every list keeps this order.
         `consequence` is ``conclusion``, ``number``, ``misprint`` or ``open``. The other texts are
         Markdown, and must make sense away from the chapter.
         """

@@ -14,6 +14,7 @@ MOVED: dict[str, dict[str, str]] = tomllib.loads(
 def keep_old_anchors(app: Sphinx, doctree: nodes.document) -> None:
     sections = list(doctree.findall(nodes.section))
     for old, start in MOVED.get(app.env.docname, {}).items():
-        heirs = [section for section in sections if section["ids"][0].startswith(start)]
+        heirs = [section for section in sections if start in section["ids"]]
+        heirs += [section for section in sections if section["ids"][0].startswith(start)]
         if heirs:
             heirs[0]["ids"].append(old)

@@ -35,12 +35,12 @@ def write(runs: list[Run], folder: Path) -> None:
 
 
 def _overview(findings: pd.DataFrame) -> str:
-    """A line for each paper: its gravest finding, and how many it has of each kind."""
+    """A line for each paper: its first and gravest finding, and how many it has of each kind."""
     rows = []
     for paper, own in findings.groupby("paper", sort=False):
         kinds = [own[own["consequence"] == consequence] for consequence in CONSEQUENCES]
         counts = [f"[{len(kind)}](#{_place(kind.iloc[0])})" if len(kind) else "·" for kind in kinds]
-        gravest = pd.concat(kinds).iloc[0]
+        gravest = own.iloc[0]
         chapter = f"[{paper.capitalize()}](/book/papers/{paper}.md)"
         rows.append([chapter, f"[{gravest['title']}](#{_place(gravest)})", *counts])
     table = markdown_table(["Paper", "Its gravest finding", *CONSEQUENCES.values()], rows)
@@ -53,14 +53,15 @@ def _place(finding: Mapping[str, str]) -> str:
 
 
 def _findings(findings: pd.DataFrame) -> str:
+    """Each paper's findings, in the order that its chapter gives them."""
     blocks = []
-    for consequence, heading in CONSEQUENCES.items():
-        rows = findings[findings["consequence"] == consequence].to_dict("records")
-        blocks += [f"## {heading} ({len(rows)})"] if rows else []
-        for row in rows:
-            evidence = f"[Evidence in the {row['paper']} chapter](#{row['link'].partition('#')[2]})"
-            title = f"({_place(row)})=\n### {row['paper'].capitalize()}: {row['title']}"
-            blocks.append(f"{title}\n\n{finding_body(row)} {evidence}.")
+    for paper, own in findings.groupby("paper", sort=False):
+        blocks.append(f"## {paper.capitalize()}")
+        for row in own.to_dict("records"):
+            title = f"({_place(row)})=\n### {row['title']}"
+            kind = f"*{CONSEQUENCES[row['consequence']]}.*"
+            evidence = f"[Evidence in the {paper} chapter](#{row['link'].partition('#')[2]})"
+            blocks += [title, kind, f"{finding_body(row)} {evidence}."]
     return "\n\n".join(blocks)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from sphinx.util import texescape
 
 from ssr.replication.grading.grades import MEANINGS
-from ssr.replication.grading.table_layout import DRIFT, FITTED, Layout, Row, layer_names, title
+from ssr.replication.grading.table_layout import DRIFT, Layout, Row, layer_names, title
 from ssr_book import registers
 from ssr_book.runs import Run
 
@@ -30,7 +30,7 @@ def for_page(run: Run, notebook: Any) -> Any:
             title(layout),
             _raw("html", _html(layout, f"{up}tables/{_name(layout)}.csv")),
             _raw("latex", _latex(layout) + r"\begingroup\small"),
-            _with_titles(layout["legend"], run),
+            _legend(layout, run),
             _raw("latex", r"\endgroup"),
         ]
         output.data["text/markdown"] = "\n\n".join(blocks)
@@ -46,17 +46,18 @@ def publish(runs: list[Run], site: Path) -> None:
             (site / "tables" / f"{_name(layout)}.csv").write_text(layout["csv"], encoding="utf-8")
 
 
-def _with_titles(legend: str, run: Run) -> str:
-    """List by title the findings that a legend links to. A notebook cannot: they come later."""
-    findings = registers.read_one(run, "findings")
-    titles = {row.link.partition("#")[2]: row.title for row in findings.itertuples()}
+def _legend(layout: Layout, run: Run) -> str:
+    """The legend, with its findings listed by title. A notebook cannot do so: they come later."""
+    titles = registers.read_one(run, "findings").set_index("finding")["title"]
+    lines = []
     marks: dict[str, str] = defaultdict(str)
-    for mark, links in re.findall(r"^- (\S) .*?(\[?Why.*)", legend, re.MULTILINE):
-        for place in re.findall(r"\(#(.*?)\)", links):
-            marks[place] += mark
-    reasons = [f"  - {marks[place]} [{titles[place]}](#{place})." for place in marks]
-    heading = ["- **Behind these marks:**"] if reasons else []
-    return "\n".join([re.sub(r" \[?Why.*", "", legend), *heading, *reasons])
+    for item in layout["legend"]:
+        lines.append(f"- {item['mark']} {item['text']}")
+        for key, place in item["findings"].items():
+            marks[f"[{titles[key]}](#{place})"] += item["mark"]
+    if marks:
+        lines.append("- **The findings behind these marks:**")
+    return "\n".join([*lines, *(f"  - {mark} {link}." for link, mark in marks.items())])
 
 
 def _outputs(notebook: Any) -> list[Any]:
@@ -147,9 +148,10 @@ def _html_cell(tag: str, line: Row, index: int) -> str:
         values += f'<span class="departure">{texts["departure"]}</span>'
     if not grade:
         return f"<{tag}>{values}</{tag}>"
-    word = f"{grade}, with a fitted parameter" if FITTED in mark else grade
-    sign = f'<b role="img" aria-label="{word}" title="{word}: {MEANINGS[grade]}">{mark}</b>'
-    return f'<{tag} data-grade="{grade}">{sign}{values}</{tag}>'
+    words = line["spoken"][index]
+    meaning = f"{grade}: {MEANINGS[grade]}{words.removeprefix(grade)}"
+    sign = f'<b role="img" aria-label="{words}" title="{meaning}">{mark}</b>'
+    return f'<{tag} data-grade="{grade}" style="--marks: {len(mark)}">{sign}{values}</{tag}>'
 
 
 def _html_label(label: str) -> str:

@@ -17,9 +17,9 @@ MEANINGS = {
     "exact": "the stated method gives the printed digits",
     "traced": "a departure from the stated method gives the printed digits",
     "confirmed": "our simulation agrees, closely enough to have caught a wrong number",
-    "compatible": "it fits what we tried, but not in a way that confirms it",
+    "compatible": "it fits our results, but a wrong number might have fitted too",
     "open": "nothing that we tried gives it",
-    "illegible": "lost in our copy",
+    "illegible": "unreadable in our copy of the paper",
 }
 # Why agreement with the stated method may show little.
 CAVEATS = ("other method", "omitted input")
@@ -62,6 +62,13 @@ class Cell(NamedTuple):
         if self.replayed:
             return "open"  # its neighbours show that the stated method was not the one used
         return "confirmed" if self._can_confirm and _spare_width(self.right) >= 0 else "compatible"
+
+    @property
+    def shortened(self) -> bool:
+        """Whether the value behind the grade gives the digits only once cut off, or padded."""
+        if self.covered and self.published and self.published.passed:
+            return self.published.verdict == "rounding"
+        return self.right.verdict == "rounding"
 
     @property
     def verdict_may_change(self) -> bool:

@@ -12,7 +12,7 @@ from ssr.replication.grading.verdicts import printed_unit
 from ssr.replication.typesetting.markdown import anchor, markdown_table, slug
 
 BLANK = "-"  # the paper prints nothing here; an empty cell is one that is lost in our copy
-FITTED = "†"
+SHORTENED, FITTED = "°", "†"
 DRIFT = "printed high ↑ or low ↓"
 
 Label = str | tuple[str, str] | None
@@ -32,8 +32,17 @@ class Row(TypedDict):
     keys: list[str]
     grades: list[str]
     marks: list[str]
+    spoken: list[str]  # the same marks in words
     values: dict[str, list[str]]  # "printed", "recomputed", "range" and "departure"
     both: list[str]  # those of the values that are worth showing together
+
+
+class LegendItem(TypedDict):
+    """A mark, what it means in this table, and the findings that discuss its cells."""
+
+    mark: str
+    text: str
+    findings: dict[str, str]  # each one's key, and its place on the page
 
 
 class Layout(TypedDict):
@@ -47,7 +56,7 @@ class Layout(TypedDict):
     lines: list[Row]
     drift: list[str]
     departure: str  # what its values are called, or empty if there are none
-    legend: str
+    legend: list[LegendItem]
     csv: str
 
 
@@ -62,11 +71,13 @@ def line(kind: str, keys: Sequence[str], entries: Sequence[Entry], brackets: str
     # A traced cell's departure would only repeat the printed digits.
     if any(c and c.covered and c.grade not in ("traced", "illegible") for c in cells):
         both.append("departure")
+    marks = [_marks(cell) if cell else {} for cell in cells]
     return Row(
         kind=kind,
         keys=list(keys),
         grades=[cell.grade if cell else "" for cell in cells],
-        marks=[GRADES[cell.grade] + FITTED * cell.fitted if cell else "" for cell in cells],
+        marks=["".join(each) for each in marks],
+        spoken=[", ".join(each.values()) for each in marks],
         values=values,
         both=both,
     )
@@ -91,24 +102,27 @@ def departure_name(cells: Sequence[Cell]) -> str:
     return "departure" if len(names) > 1 else "".join(names)
 
 
-def legend(paper: str, cells: Sequence[Cell]) -> str:
-    """A Markdown list that counts and explains the marks in use, with links to the findings."""
+def legend(paper: str, cells: Sequence[Cell]) -> list[LegendItem]:
+    """Count and explain the marks in use."""
     items, name = [], departure_name(cells)
+
+    def add(mark: str, word: str, marked: list[Cell], meaning: str, cite: bool = False) -> None:
+        keys = [cell.finding for cell in marked if cite and cell.finding]
+        places = {key: slug(paper, "finding", key) for key in keys}
+        text = f"**{len(marked)} {word}:** {meaning}."
+        if marked:
+            items.append(LegendItem(mark=mark, text=text, findings=places))
+
     for grade, mark in GRADES.items():
         graded = [cell for cell in cells if cell.grade == grade]
-        if not graded:
-            continue
-        meaning, why = MEANINGS[grade], ""
-        if grade == "illegible" and any(cell.replayed for cell in graded):
-            meaning += f"; the value in italics is the {name}'s"
-        if grade == "compatible" and all(c.covered or c.caveat == "other method" for c in graded):
-            meaning = "it fits, without its digits, in a column that points to another method"
-        if grade in ("traced", "compatible", "open"):
-            why = _links(paper, [cell.finding for cell in graded])
-        items.append(f"- {mark} **{len(graded)} {grade}:** {meaning}.{why}")
-    if fitted := sum(cell.fitted for cell in cells):
-        items.append(f"- {FITTED} **{fitted} fitted:** the {name} uses a fitted parameter.")
-    return "\n".join(items)
+        cite = grade in ("traced", "compatible", "open")
+        add(mark, grade, graded, _meaning(grade, graded, name), cite)
+    shortened = [cell for cell in cells if cell.shortened]
+    how = "our value cut off, or rounded to fewer digits and padded with zeros"
+    add(SHORTENED, "shortened", shortened, f"the printed number is {how}")
+    fitted = [cell for cell in cells if cell.fitted]
+    add(FITTED, "fitted", fitted, f"the {name} uses a value that we fitted to the printed numbers")
+    return items
 
 
 def split(label: Label) -> tuple[str, str]:
@@ -142,7 +156,30 @@ def markdown(layout: Layout) -> str:
     if layout["drift"]:
         rows.append([*[""] * keys, DRIFT, *layout["drift"]])
     places = "".join(map(anchor, layout["anchors"]))
-    return f"{places}{title(layout)}\n\n{markdown_table(header, rows)}\n\n{layout['legend']}"
+    items = [f"- {i['mark']} {i['text']}{_links(i['findings'])}" for i in layout["legend"]]
+    return "\n\n".join([places + title(layout), markdown_table(header, rows), "\n".join(items)])
+
+
+def _marks(cell: Cell) -> dict[str, str]:
+    """A cell's marks, each with its words."""
+    marks = {GRADES[cell.grade]: cell.grade}
+    if cell.shortened:
+        marks[SHORTENED] = "cut off or rounded to fewer digits"
+    if cell.fitted:
+        marks[FITTED] = "with a fitted parameter"
+    return marks
+
+
+def _meaning(grade: str, cells: Sequence[Cell], departure: str) -> str:
+    """What a grade says of these `cells`, which all have it."""
+    meaning = MEANINGS[grade]
+    if grade == "illegible" and any(cell.replayed for cell in cells):
+        return f"{meaning}; the value in italics is the {departure}'s"
+    if grade == "compatible" and all(c.covered or c.caveat == "other method" for c in cells):
+        return "it fits our results, but its column seems to come from another method"
+    if grade in ("exact", "traced") and (count := sum(cell.shortened for cell in cells)):
+        return f"{meaning}, though in {count} of them only when shortened ({SHORTENED})"
+    return meaning
 
 
 def _stack(line: Row, index: int) -> list[str]:
@@ -196,8 +233,8 @@ def _half_unit(printed: str) -> float:
     return printed_unit(printed) / 2 * (1 + 1e-9)
 
 
-def _links(paper: str, findings: Sequence[str]) -> str:
-    places = {key.replace("-", " "): slug(paper, "finding", key) for key in findings if key}
+def _links(places: Mapping[str, str]) -> str:
     if len(places) < 2:
         return "".join(f" [Why](#{place})" for place in places.values())
-    return " Why: " + ", ".join(f"[{words}](#{place})" for words, place in places.items())
+    links = [f"[{key.replace('-', ' ')}](#{place})" for key, place in places.items()]
+    return " Why: " + ", ".join(links)
