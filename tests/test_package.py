@@ -2,12 +2,15 @@
 
 import importlib
 import inspect
+import pkgutil
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+import ssr
 
 ROOT = Path(__file__).parents[1]
 RELEASED = {
@@ -17,11 +20,20 @@ RELEASED = {
     "ssr.bayes": "Chains Marginal Posterior Prior autocorrelation "
     "effective_sample_size independent_posterior lindley_mean "
     "metropolis r_hat",
+    "ssr.bayes.diagnostics": "autocorrelation effective_sample_size r_hat",
+    "ssr.bayes.lindley": "lindley_mean",
+    "ssr.bayes.posterior": "Posterior",
+    "ssr.bayes.quadrature": "Marginal independent_posterior",
+    "ssr.bayes.sampler": "Chains metropolis",
     "ssr.estimation": "Fit estimate misses",
+    "ssr.interference": "AccuracyWarning factor_needed failure_probability reliability "
+    "reliability_index",
     "ssr.simulation": "Coverage Summary coverage replicate simulate",
-    "ssr.replication": "Chapter CheckFailed Departure Exact OneSample Range Simulated "
-    "Table agree equal figure formula say seeded show tabulate "
-    "within_error",
+    "ssr.replication": "GRADES Chapter CheckFailed Departure Derivation Exact OneSample "
+    "RRandom Range Refuted Simulated Table "
+    "agree borland_random equal figure formula maths "
+    "named over play plus say seeded "
+    "show tabulate times within_error",
     "ssr.models": "augmented chain guaranteed limiting standby",
     "ssr.models.standby": "failure_probability marginal_reliability reliability spares_needed",
     "ssr.models.chain": "Estimate estimate estimate_from_stats failure_probability reliability",
@@ -43,8 +55,16 @@ def test_importing_ssr_loads_no_book_library():
 
 
 @pytest.mark.parametrize(("module", "names"), RELEASED.items())
-def test_released_names_stay_public(module, names):
-    assert set(names.split()) <= set(importlib.import_module(module).__all__)
+def test_the_public_names_are_exactly_those_released(module, names):
+    imported = importlib.import_module(module)
+    assert sorted(imported.__all__) == sorted(names.split())
+    assert all(hasattr(imported, name) for name in imported.__all__)
+
+
+def test_every_module_with_public_names_is_listed():
+    modules = ["ssr", *(found.name for found in pkgutil.walk_packages(ssr.__path__, "ssr."))]
+    public = {name for name in modules if hasattr(importlib.import_module(name), "__all__")}
+    assert public == set(RELEASED)
 
 
 def test_the_readme_example_gives_the_numbers_in_its_comments():
