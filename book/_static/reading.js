@@ -1,9 +1,9 @@
-// Folds that open for a link, the switch for code, and maths typeset in the order it is needed.
+// Folds and tabs that open for a link, the switch for code, and maths typeset as it is needed.
 window.reading = {};
 (() => {
   const root = document.documentElement;
   const all = (selector) => [...document.querySelectorAll(`.bd-article ${selector}`)];
-  const isFolded = (node) => node.closest("details:not([open]) > :not(summary)") !== null;
+  const isFolded = (node) => node.closest("details:not([open]) > :not(summary), [hidden]") !== null;
   const linked = (hash) => document.getElementById(decodeURIComponent(hash.slice(1)));
 
   // Keeping the reader's place
@@ -24,11 +24,44 @@ window.reading = {};
     target?.scrollIntoView({ behavior: "instant" });
   };
 
-  // Folds
+  // Tabs
+
+  const buttonOf = (tab) => document.getElementById(`${tab.id}-tab`);
+
+  function showTab(chosen) {
+    for (const tab of chosen.parentElement.querySelectorAll(":scope > .tab")) {
+      tab.hidden = tab !== chosen && "until-found"; // the browser's own search can still see it
+      tab.tabIndex = tab === chosen ? 0 : -1;
+      Object.assign(buttonOf(tab), { ariaSelected: tab === chosen, tabIndex: tab.tabIndex });
+    }
+  }
+
+  function startTabs(set) {
+    const tabs = [...set.querySelectorAll(":scope > .tab")];
+    tabs.forEach((tab, place) => {
+      const button = buttonOf(tab);
+      const keys = { ArrowLeft: place - 1, ArrowRight: (place + 1) % tabs.length, Home: 0, End: -1 };
+      tab.setAttribute("role", "tabpanel");
+      tab.setAttribute("aria-labelledby", button.id);
+      tab.addEventListener("beforematch", () => showTab(tab));
+      button.addEventListener("click", () => showTab(tab));
+      button.addEventListener("keydown", (event) => {
+        if (!(event.key in keys) || event.altKey || event.metaKey) return;
+        event.preventDefault();
+        const next = tabs.at(keys[event.key]);
+        showTab(next);
+        buttonOf(next).focus();
+      });
+    });
+    showTab(tabs[0]);
+  }
+
+  // Links into folds and tabs
 
   function unfold(node) {
-    for (let fold = node; (fold = fold.closest("details")); fold = fold.parentElement) {
-      fold.open = true;
+    for (let box = node; (box = box.closest("details, .tab")); box = box.parentElement) {
+      if (box.matches(".tab")) showTab(box);
+      else box.open = true;
     }
   }
 
@@ -37,8 +70,9 @@ window.reading = {};
     showAllSections();
     unfold(node.closest(".fold")?.querySelector("details") ?? node); // it may be a fold's heading
     unfold(node);
-    node.scrollIntoView({ behavior: "instant" });
-    target = node;
+    const isTabsHeading = node.matches(".tab, .tab > :is(span, h2, h3, h4, h5)");
+    target = isTabsHeading ? node.closest(".tabs") : node;
+    target.scrollIntoView({ behavior: "instant" });
   }
 
   function openFoldsForLinks() {
@@ -56,10 +90,12 @@ window.reading = {};
     if (DOCUMENTATION_OPTIONS.pagename === "search") return;
     SphinxHighlight.highlightSearchWords();
     setTimeout(() => {
-      const hits = all(".highlighted");
+      const hits = all(".highlighted:not([role=tab] *)");
       if (!hits.length) return;
-      reading.keepPlace(() => hits.forEach(unfold));
-      if (!location.hash && !hits[0].closest("h1")) goTo(hits[0].closest("p, pre, td, h2, h3"));
+      // Of a set of tabs, the one with the first hit stays open, unless the link names another.
+      reading.keepPlace(() => [...hits].reverse().forEach(unfold));
+      if (location.hash) goTo(linked(location.hash));
+      else if (!hits[0].closest("h1")) goTo(hits[0].closest("p, pre, td, th, h2, h3, h4"));
     }, 20); // it marks them after 10 ms
   }
 
@@ -135,6 +171,7 @@ window.reading = {};
     // The search's marks would cut a formula's source in pieces.
     for (const node of batch) if (node.querySelector(".highlighted")) node.textContent += "";
     reading.keepPlace(() => MathJax.typeset(batch));
+    for (const label of all("[role=tab] mjx-container")) label.removeAttribute("tabindex");
     const done = new Set(batch);
     waiting = waiting.filter((node) => !done.has(node));
   }
@@ -172,6 +209,7 @@ window.reading = {};
 
   document.addEventListener("DOMContentLoaded", () => {
     addCodeSwitch();
+    all(".tabs").forEach(startTabs);
     openFoldsForLinks();
     if (!document.querySelector("script[src*=mathjax]")) firstScreenDone();
     showSearchHits();

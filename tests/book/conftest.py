@@ -73,7 +73,7 @@ def site(once, build):
 
 @pytest.fixture(scope="session")
 def small_book(once, build):
-    """A copy of the project with one real chapter, built as the Pages workflow would build it."""
+    """A copy with one real chapter and a page of tabs, built as the Pages workflow would."""
 
     def make(folder):
         for name in ("ssr", "book/_ext", "book/_static"):
@@ -85,6 +85,7 @@ def small_book(once, build):
         kept = ["_config.yml", "_toc.yml", "pyproject.toml", "README.md", "LICENSE"]
         for name in [*kept, "book/papers/standby.md"]:
             shutil.copy(ROOT / name, folder / name)
+        shutil.copy(Path(__file__).with_name("tabs.md"), folder / "book/reference/method.md")
         if (ROOT / STANDBY_RUN / "receipt.json").exists():  # the build reruns it if it is stale
             shutil.copytree(ROOT / STANDBY_RUN, folder / STANDBY_RUN)
         origin = {"GITHUB_REPOSITORY": "example/book", "GITHUB_SHA": "0123abc"}

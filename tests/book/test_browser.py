@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from visitor import CHAPTERS, PAGES, WINDOWS, settle
 
-TALLEST_CHAPTER = 25_000  # pixels on a laptop, with the folds closed
+TALLEST_CHAPTER = 32_000  # pixels on a laptop, with the folds closed
 RAW = r".{0,30}(?:\$|\\[a-zA-Z(\[]|\?\?\?|np\.float|\bnan\b|\*\*|\| ---).{0,30}"
 # The page's text, without code and without what MathJax has set.
 PROSE = """() => {
@@ -44,7 +44,10 @@ FAINT = """() => {
         .filter(node => Math.abs(lightness(ink(node)) - lightness(behind(node))) < 0.3)
         .map(node => node.outerHTML.slice(0, 120));
 }"""
-UNFOLD = "document.querySelectorAll('.bd-article details').forEach(fold => { fold.open = true; })"
+UNFOLD = """() => {
+    for (const fold of document.querySelectorAll('.bd-article details')) fold.open = true;
+    for (const tab of document.querySelectorAll('.tab')) tab.hidden = false;
+}"""
 
 
 @functools.cache

@@ -32,7 +32,7 @@ class QuietHandler(SimpleHTTPRequestHandler):
 def settle(page):
     """Wait until the maths is typeset and the sliders work."""
     page.evaluate(SETTLED)
-    page.wait_for_function("!document.querySelector('.play input:disabled')")
+    page.wait_for_function("!document.querySelector('.play:not([hidden] *) input:disabled')")
 
 
 @pytest.fixture(scope="module")

@@ -23,6 +23,7 @@ from ssr_book import (
     sliders,
     summaries,
     tables,
+    tabs,
 )
 from ssr_book.runs import Run, run_all
 
@@ -63,7 +64,9 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("doctree-read", finish)
     app.connect("doctree-read", addresses.keep_old_anchors)
     app.connect("doctree-read", folds.mark_sections, priority=600)  # once the contents are listed
+    app.connect("doctree-read", tabs.mark_sections)
     app.connect("doctree-resolved", folds.close_sections)
+    app.connect("doctree-resolved", tabs.add_buttons)
     app.connect("doctree-resolved", punctuation.hold_to_maths)
     app.connect("doctree-resolved", pdf.fit_to_paper)
     app.connect("build-finished", publish)

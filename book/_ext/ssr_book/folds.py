@@ -1,5 +1,6 @@
 """Sections that start closed: those whose heading is followed by ``<!-- fold -->``."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -13,20 +14,26 @@ _MARK = "<!-- fold -->"
 _log = logging.getLogger(__name__)
 
 
-def mark_sections(app: Sphinx, doctree: nodes.document) -> None:
-    """Give each folded section the class ``fold``, and take answers out of the side contents."""
-    answers = set()
+def marked_sections(doctree: nodes.document, comment: str) -> Iterator[nodes.section]:
+    """The sections whose heading is followed by `comment`, which is taken out."""
     for mark in list(doctree.findall(nodes.raw)):
-        if not mark.astext().startswith(_MARK):
+        if not mark.astext().startswith(comment):
             continue
         section = mark.parent
         # A repeated heading, such as "Answer", is followed by a note that is later dropped.
         parts = [part for part in section if not isinstance(part, nodes.system_message)]
         is_in_place = isinstance(section, nodes.section) and parts.index(mark) == 1
-        if not is_in_place or mark.astext().strip() != _MARK:
-            _log.warning("%s must stand alone, under a heading", _MARK, location=mark)
+        if not is_in_place or mark.astext().strip() != comment:
+            _log.warning("%s must stand alone, under a heading", comment, location=mark)
             continue
         section.remove(mark)
+        yield section
+
+
+def mark_sections(app: Sphinx, doctree: nodes.document) -> None:
+    """Give each folded section the class ``fold``, and take answers out of the side contents."""
+    answers = set()
+    for section in marked_sections(doctree, _MARK):
         section["classes"].append("fold")
         if section[0].astext().startswith("Answer"):
             section["classes"].append("answer")
