@@ -18,6 +18,7 @@ parts:
     chapters:
       - file: book/reference/method
       - file: book/reference/scorecard
+      - file: book/reference/paper-folder
       - file: book/reference/api
         sections:
           - file: book/reference/api/distributions

@@ -9,9 +9,10 @@ from ssr.replication.generators.borland import borland_random
 from ssr.replication.generators.r_random import RRandom
 from ssr.replication.generators.seeds import seeded
 from ssr.replication.grading.agreement import agree, within_error
+from ssr.replication.grading.departures import Departure
 from ssr.replication.grading.grades import GRADES
 from ssr.replication.grading.tables import Table
-from ssr.replication.grading.verdicts import Departure, Exact, OneSample, Range, Simulated
+from ssr.replication.grading.verdicts import Exact, OneSample, Range, Simulated
 from ssr.replication.proof.cards import Refuted
 from ssr.replication.proof.derivation import Derivation
 from ssr.replication.proof.equality import equal

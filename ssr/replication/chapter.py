@@ -2,10 +2,8 @@
 
 import os
 import re
-import tomllib
 from collections import Counter
-from collections.abc import Mapping
-from importlib.resources import files
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +12,13 @@ import pandas as pd
 from ssr import _checks
 from ssr.replication.failure import CheckFailed
 from ssr.replication.grading.conclusions import Conclusion, decided, outcome_table
+from ssr.replication.grading.departures import check_over_paper
 from ssr.replication.grading.grades import GRADES
-from ssr.replication.grading.tables import Table
+from ssr.replication.grading.tables import LEDGER_COLUMNS, Table
 from ssr.replication.one_line_checks import OneLineChecks
-from ssr.replication.proof.cards import Card, make_card
+from ssr.replication.proof.cards import UNSHOWN, Card, make_card
 from ssr.replication.proof.derivation import Derivation
+from ssr.replication.reading.folder import read_folder
 from ssr.replication.typesetting.blackboard import abbreviations, paragraphs, quoted
 from ssr.replication.typesetting.markdown import (
     anchor,
@@ -35,32 +35,35 @@ CONSEQUENCES = {
     "misprint": "Misprint in our copy",
     "open": "Open question",
 }
-_FINDING_COLUMNS = [
-    "paper",
-    "finding",
-    "consequence",
-    "title",
-    "printed",
-    "corrected",
-    "effect",
-    "link",
-]
+# A register has its columns even if it has no rows.
+_COLUMNS = {
+    "ledger": [*LEDGER_COLUMNS, "link"],
+    "equations": ["paper", "equation", "status", "method", "finding", "link", *UNSHOWN, "misprint"],
+    "claims": ["paper", "claim", "outcome", "evidence", "finding", "link"],
+    "findings": [
+        *["paper", "finding", "consequence", "title"],
+        *["printed", "corrected", "effect", "link"],
+    ],
+}
 
 
 class Chapter(OneLineChecks):
-    """The checks on one `paper`, named after its folder of printed tables.
+    """The checks on one `paper`: one of the book's by name, or the path of a folder of your own.
+
+    The folder holds ``paper.toml`` and the printed tables, as the book's page "A paper's folder"
+    describes. A name such as ``"chain"`` always means the book's paper, and ``"./chain"`` or a
+    ``Path`` your own.
 
     Everywhere, `finding` is the key of a :meth:`finding`, which may come later in the chapter.
     """
 
-    def __init__(self, paper: str) -> None:
-        printed = files("ssr.replication") / "printed"
-        self.paper = _checks.choice("paper", paper, sorted(p.name for p in printed.iterdir()))
-        contents = tomllib.loads((printed / paper / "paper.toml").read_text(encoding="utf-8"))
-        self._numbered: list[str] = contents["equations"]
+    def __init__(self, paper: str | os.PathLike[str]) -> None:
+        folder = read_folder(paper)
+        self.paper, self._numbered = folder.name, folder.equations
+        self._page = f"book/papers/{self.paper}.html" if folder.in_book else ""
         self._tables = {
-            name: Table(paper, name, printed / paper / f"table_{name.replace(' ', '_')}.csv", keys)
-            for name, keys in contents["tables"].items()
+            name: Table(self.paper, name, file, inputs)
+            for name, (file, inputs) in folder.tables.items()
         }
         self._equations: dict[str, dict[str, str]] = {}
         self._cards: dict[str, Card] = {}
@@ -70,7 +73,7 @@ class Chapter(OneLineChecks):
 
     def table(self, name: str) -> Table:
         """The table numbered `name`; ``"1 heading"`` holds the results above Table 1."""
-        return self._tables[_checks.choice("name", name, self._tables)]
+        return self._tables[_listed("name", name, self._tables)]
 
     def card(
         self,
@@ -140,7 +143,8 @@ class Chapter(OneLineChecks):
     def conclusions(self) -> None:
         """Show as one table the conclusions that were judged and are not yet shown."""
         claims = [self._claims[key] for key in self._unshown_claims] or self._claims.values()
-        say(outcome_table(claim.row(self._finding_link(claim.finding)) for claim in claims))
+        rows = [claim.row(self._finding_link(claim.finding)) for claim in claims]
+        say(outcome_table(rows) if rows else "No conclusion has been judged.")
         self._unshown_claims.clear()
 
     def finding(
@@ -166,10 +170,9 @@ class Chapter(OneLineChecks):
 
         If the environment names a folder in ``SSR_REGISTERS``, the registers are written there.
         """
-        registers = self._registers()
         if folder := os.environ.get("SSR_REGISTERS"):
-            for name, frame in registers.items():
-                frame.to_csv(Path(folder, f"{name}.csv"), index=False, float_format="%.12g")
+            self.save(folder)
+        registers = self._registers()
         grades = Counter(registers["ledger"]["grade"])
         statuses = registers["equations"]["status"]
         misprints = registers["equations"]["misprint"] == "yes"
@@ -178,42 +181,66 @@ class Chapter(OneLineChecks):
             "equations": Counter(statuses.mask(misprints, "corrected, perhaps in our copy only")),
             "conclusions": Counter(registers["claims"]["outcome"]),
         }
-        rows = [
-            [f"{tally.total()} {name}", ", ".join(f"{k}: {n}" for k, n in tally.items())]
-            for name, tally in tallies.items()
-        ]
-        say(markdown_table(["Checked", "Result"], rows))
+        rows = []
+        for name, tally in tallies.items():
+            if total := tally.total():
+                checked = f"{total} {name.removesuffix('s') if total == 1 else name}"
+                rows.append([checked, ", ".join(f"{k}: {n}" for k, n in tally.items())])
+        say(markdown_table(["Checked", "Result"], rows) if rows else "Nothing was checked.")
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Require that nothing was left out, and write the four registers to `folder`.
+
+        They are ``ledger.csv``, ``equations.csv``, ``claims.csv`` and ``findings.csv``, in UTF-8,
+        and replace any files of those names. The folder is made if need be.
+        """
+        registers, path = self._registers(), Path(folder).expanduser()
+        if path.is_file():
+            raise ValueError(f"folder must be a folder, but {path} is a file")
+        path.mkdir(parents=True, exist_ok=True)
+        for name, frame in registers.items():
+            frame.to_csv(path / f"{name}.csv", index=False, float_format="%.12g")
 
     def _registers(self) -> dict[str, pd.DataFrame]:
-        ledgers = [t.ledger.assign(link=self._link(t.anchor)) for t in self._tables.values()]
-        cited = {key for ledger in ledgers for key in ledger["finding"]}
-        cited |= {row["finding"] for row in self._equations.values()}
-        cited |= {claim.finding for claim in self._claims.values()}
-        left_out: dict[str, list[str]] = {
-            "equations": [number for number in self._numbered if number not in self._equations],
-            "tables": [name for name, table in self._tables.items() if not table.shown],
-            "expect() for tables": [n for n, table in self._tables.items() if not table.expected],
-            "a finding for the unexplained cells of tables": [
-                name
-                for name, ledger in zip(self._tables, ledgers, strict=True)
-                if ((ledger["verdict"] == "unexplained") & (ledger["finding"] == "")).any()
+        rows = {
+            "ledger": [
+                row | {"link": self._link(table.anchor)}
+                for table in self._tables.values()
+                for row in table.ledger.to_dict("records")
             ],
-            "findings": sorted(cited - {"", *self._findings}),
-            "claims": self._unshown_claims if self._claims else ["all"],
+            "equations": [self._equation_row(n) for n in self._numbered if n in self._equations],
+            "claims": list(map(self._claim_row, self._claims.values())),
+            "findings": list(self._findings.values()),
         }
-        for kind, missing in left_out.items():
+        registers = {name: pd.DataFrame(columns=columns) for name, columns in _COLUMNS.items()}
+        for name, records in rows.items():
+            if records:
+                registers[name] = pd.DataFrame({"paper": self.paper, **row} for row in records)
+        self._require_complete(registers)
+        check_over_paper(registers["ledger"])
+        return registers
+
+    def _require_complete(self, registers: Mapping[str, pd.DataFrame]) -> None:
+        cited = {key for register in registers.values() for key in register["finding"]}
+        unexplained = registers["ledger"].query("verdict == 'unexplained' and finding == ''")
+        tables = self._tables.items()
+        left_out = {  # each with the call that supplies it
+            ("equations", "card()"): [n for n in self._numbered if n not in self._equations],
+            ("tables", "show()"): [name for name, table in tables if not table.shown],
+            ("expectations for tables", "expect_grades()"): [
+                name for name, table in tables if not table.expected
+            ],
+            ("a finding for the unexplained cells of tables", "compare(..., finding=...)"): sorted(
+                set(unexplained["table"])
+            ),
+            ("findings", "finding()"): sorted(cited - {"", *self._findings}),
+            ("claims", "conclusions()"): self._unshown_claims,
+        }
+        for (kind, call), missing in left_out.items():
             if missing:
-                raise CheckFailed(f"the {self.paper} chapter leaves out {kind}: {missing}")
-
-        def frame(rows: Any, columns: list[str] | None = None) -> pd.DataFrame:
-            return pd.DataFrame([{"paper": self.paper, **row} for row in rows], columns=columns)
-
-        return {
-            "ledger": pd.concat(ledgers, ignore_index=True),
-            "equations": frame(map(self._equation_row, self._numbered)),
-            "claims": frame(map(self._claim_row, self._claims.values())),
-            "findings": frame(self._findings.values(), _FINDING_COLUMNS),  # there may be none
-        }
+                raise CheckFailed(
+                    f"the {self.paper} chapter leaves out {kind}: {missing}. Call {call}."
+                )
 
     def _equation_row(self, number: str) -> dict[str, str]:
         row = self._equations[number]
@@ -235,7 +262,7 @@ class Chapter(OneLineChecks):
         self, equation: str, status: str, method: str, finding: str, shown: dict[str, str]
     ) -> str:
         """Add an equation to the register, and return the name of its place on the page."""
-        _checks.choice("equation", equation, self._numbered)
+        _listed("equation", equation, self._numbered)
         place = slug(self.paper, "eq", equation)
         row = {"equation": equation, "status": status, "method": method, "finding": finding}
         self._equations[equation] = row | {"link": self._link(place)} | shown
@@ -245,7 +272,7 @@ class Chapter(OneLineChecks):
         return f"#{slug(self.paper, 'finding', key)}" if key else ""
 
     def _link(self, place: str) -> str:
-        return f"book/papers/{self.paper}.html#{place}"
+        return f"{self._page}#{place}"
 
 
 def finding_body(finding: Mapping[str, str]) -> str:
@@ -256,6 +283,15 @@ def finding_body(finding: Mapping[str, str]) -> str:
         gap = "\n\n" if text.startswith(r"$\displaystyle") else " "
         blocks.append(f"**{label}:**{gap}{text}")
     return "\n\n".join([*blocks, finding["effect"]])
+
+
+def _listed(argument: str, name: str, listed: Collection[str]) -> str:
+    """`name`, which must be one of the equations or tables `listed` in paper.toml."""
+    if not isinstance(name, str) or name not in listed:
+        raise ValueError(
+            f"{argument} must be one of those that paper.toml lists, {list(listed)}, got {name!r}"
+        )
+    return name
 
 
 def _paragraphs(text: str) -> str:

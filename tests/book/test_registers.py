@@ -5,8 +5,6 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
-from sphinx.errors import SphinxError
-from ssr_book.registers import check_departures
 
 from ssr.replication import GRADES
 from ssr.replication.generators.seeds import DEFAULT_SEED, book_seed
@@ -95,13 +93,6 @@ def test_the_chain_intervals_are_all_traced_even_those_that_agree_by_luck(regist
     intervals = registers["ledger"].query("paper == 'chain' and table in ['2', '4', '6', '8']")
     assert intervals.grade.tolist() == ["traced"] * 324
     assert intervals.verdict.isin(["matches", "rounding"]).sum() == 64
-
-
-def test_a_departure_must_give_nine_in_ten_of_its_cells_over_the_paper():
-    cells = {"paper": "p", "finding": "f", "column": "R", "printed": "1", "as_published": "1"}
-    check_departures(pd.DataFrame(cells | {"grade": ["traced"] * 9 + ["open"]}))
-    with pytest.raises(SphinxError, match="only 8 of its 10"):
-        check_departures(pd.DataFrame(cells | {"grade": ["traced"] * 8 + ["open", "exact"]}))
 
 
 def test_each_discrepancy_names_a_finding(registers):

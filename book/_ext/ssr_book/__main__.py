@@ -19,5 +19,4 @@ if run.is_chapter:
     for register in registers.RESULT_COLUMNS:
         results = registers.results(register, registers.read_one(run, register))
         print(f"{register}: {results.value_counts().to_dict()}")
-    registers.check_departures(registers.read_one(run, "ledger"))
 print(f"{run.name} ran in {run.seconds:.0f} s; see {run.folder.relative_to(Path.cwd())}")

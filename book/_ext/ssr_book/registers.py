@@ -7,7 +7,6 @@ import pandas as pd
 import yaml
 from sphinx.errors import SphinxError
 
-from ssr.replication.grading.verdicts import DEPARTURE_SHARE
 from ssr_book.runs import Run
 
 RESULT_COLUMNS = {"ledger": "grade", "equations": "status", "claims": "outcome"}
@@ -34,20 +33,6 @@ def results(register: str, frame: pd.DataFrame) -> pd.Series:
     """What each row was found to be, with equations that may be our copy's misprints apart."""
     found = frame[RESULT_COLUMNS[register]]
     return found.mask(frame["misprint"] == "yes", "misprint") if register == "equations" else found
-
-
-def check_departures(ledger: pd.DataFrame) -> None:
-    """Require a departure that traces cells to give nine in ten of its columns, over its paper."""
-    offered = ledger.query("as_published != '' and printed != ''")
-    offered = offered.assign(traced=offered["grade"] == "traced")
-    # Under one finding, other columns may have a departure that gives only a band.
-    digits = offered[offered.groupby(["paper", "finding", "column"])["traced"].transform("any")]
-    for (paper, finding), traced in digits.groupby(["paper", "finding"])["traced"]:
-        if traced.sum() < DEPARTURE_SHARE * len(traced):
-            raise SphinxError(
-                f"{paper}: the departure {finding!r} gives the digits of only {traced.sum()} of "
-                f"its {len(traced)} cells, too few to trace any"
-            )
 
 
 def publish(runs: list[Run], site: Path) -> None:

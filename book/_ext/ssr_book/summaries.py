@@ -20,7 +20,6 @@ def write(runs: list[Run], folder: Path) -> None:
     """Write the Markdown fragments that pages include, and the scorecard's picture."""
     folder.mkdir(parents=True, exist_ok=True)
     ledger, findings = (registers.read(runs, name) for name in ("ledger", "findings"))
-    registers.check_departures(ledger)
     tallies = scorecard.tally(runs)
     scorecard.draw(tallies, folder / "scorecard.png")
     fragments = {

@@ -24,7 +24,6 @@ MEANINGS = {
 # Why agreement with the stated method may show little.
 CAVEATS = ("other method", "omitted input")
 NARROW_SHARE = 0.25  # of a value: the widest half-width of a band that confirms it
-COVERING_SHARE = 0.5  # of the cells of one comparison, a departure's digits must give this many
 
 
 class Cell(NamedTuple):

@@ -11,7 +11,6 @@ from ssr.replication.grading.grades import GRADES, MEANINGS, Cell
 from ssr.replication.grading.verdicts import printed_unit
 from ssr.replication.typesetting.markdown import anchor, markdown_table, slug
 
-BLANK = "-"  # the paper prints nothing here; an empty cell is one that is lost in our copy
 SHORTENED, FITTED = "°", "†"
 DRIFT = "printed high ↑ or low ↓"
 

@@ -14,10 +14,17 @@ from ssr import _checks
 from ssr.replication.failure import CheckFailed
 from ssr.replication.generators.seeds import DEFAULT_SEED, book_seed
 from ssr.replication.grading import table_layout as layout
-from ssr.replication.grading.grades import CAVEATS, COVERING_SHARE, GRADES, Cell
-from ssr.replication.grading.table_layout import BLANK, Entry, Label, Layout, Row
-from ssr.replication.grading.verdicts import DEPARTURE_SHARE, Departure, Evidence, Ruling, judge_all
+from ssr.replication.grading.departures import Departure, offer
+from ssr.replication.grading.grades import CAVEATS, GRADES, Cell
+from ssr.replication.grading.table_layout import Entry, Label, Layout, Row
+from ssr.replication.grading.verdicts import Evidence, judge_all
+from ssr.replication.reading.table_file import BLANK, read_table
 from ssr.replication.typesetting.markdown import one_line, slug
+
+LEDGER_COLUMNS = [
+    *["paper", "table", "row", "column", "printed", "recomputed", "as_published", "tolerance"],
+    *["verdict", "finding", "low", "high", "grade", "caveat", "fitted"],
+]
 
 
 class Table:
@@ -34,8 +41,7 @@ class Table:
     """
 
     def __init__(self, paper: str, name: str, source: Traversable, keys: Sequence[str]) -> None:
-        with source.open(encoding="utf-8") as file:
-            frame = pd.read_csv(file, dtype=str, keep_default_na=False)
+        frame = read_table(source, keys)
         self.paper, self.name = paper, name
         self._labels = frame[list(keys)]
         self.inputs = self._labels.apply(_numeric_if_possible)
@@ -68,6 +74,8 @@ class Table:
         if caveat:
             _checks.choice("caveat", caveat, CAVEATS)
         names = [columns] if isinstance(columns, str) else list(columns)
+        for name in names:
+            _checks.choice("columns", name, list(self.text))
         block = self.text[names] if rows is None else self.text.loc[np.asarray(rows, bool), names]
         text = block.replace(BLANK, "").to_numpy(dtype=object)
         cells = [
@@ -75,8 +83,7 @@ class Table:
             for right in judge_all(text, evidence)
         ]
         if departure:
-            others = judge_all(text, departure.evidence)
-            cells = _with_departure(cells, departure, others, departure.fitted_cells(text.shape))
+            cells = offer(departure, text, cells)
         places = [(row, name) for row in block.index for name in names]
         self._cells.update(zip(places, cells, strict=True))
         self.shown = self.expected = False
@@ -84,7 +91,9 @@ class Table:
     @property
     def ledger(self) -> pd.DataFrame:
         """A row for each printed result, as in ``ledger.csv``."""
-        return pd.DataFrame([self._record(*place) for place in self._places()])
+        return pd.DataFrame(
+            [self._record(*place) for place in self._places()], columns=LEDGER_COLUMNS
+        )
 
     def expect(self, **counts: int) -> None:
         """Require exactly these verdicts, as in ``expect(matches=89, rounding=2)``.
@@ -258,35 +267,10 @@ class Table:
         return pd.concat([inputs, results], axis=1)
 
 
-def _with_departure(
-    cells: list[Cell], departure: Departure, rulings: list[Ruling], fitted: list[bool]
-) -> list[Cell]:
-    """The `cells`, given the `rulings` of a `departure` that is offered for all of them."""
-    passes = [ruling.passed for ruling in rulings if ruling.verdict != "illegible"]
-    credited = bool(passes) and sum(passes) >= DEPARTURE_SHARE * len(passes)
-    gives_digits = all(ruling.rule == "matches" for ruling in rulings)
-    covered = credited or (gives_digits and sum(passes) >= COVERING_SHARE * len(passes))
-    return [
-        cell._replace(
-            verdict="explained"
-            if cell.verdict == "unexplained" and credited and ruling.passed
-            else cell.verdict,
-            published=ruling,
-            finding=departure.finding,
-            covered=covered,
-            fitted=is_fitted,
-            departure=departure.name,
-        )
-        for cell, ruling, is_fitted in zip(cells, rulings, fitted, strict=True)
-    ]
-
-
 def _own_label(column: str, labels: Mapping[str, Label]) -> str:
     return layout.split(labels.get(column, column))[1]
 
 
 def _numeric_if_possible(column: pd.Series) -> pd.Series:
-    try:
-        return pd.to_numeric(column)
-    except ValueError:
-        return column
+    numbers = pd.to_numeric(column, errors="coerce")
+    return column if numbers.isna().any() else numbers

@@ -1,4 +1,4 @@
-"""The rules that give a printed number its verdict. Nothing else in the book does."""
+"""The rules that give a printed number its verdict. A departure's are in departures.py."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,7 +11,6 @@ from ssr._checks import Array
 
 STANDARD_ERRORS = 3.5
 CENTRAL_SHARE = 0.999
-DEPARTURE_SHARE = 0.9  # of the cells that a departure is offered for, it must account for this many
 
 
 class Band(NamedTuple):
@@ -43,7 +42,7 @@ class Simulated:
     paper_error: ArrayLike
 
     def band(self) -> Band:
-        value, error, paper_error = map(_by_row, (self.value, self.error, self.paper_error))
+        value, error, paper_error = map(by_row, (self.value, self.error, self.paper_error))
         reach = STANDARD_ERRORS * np.hypot(error, paper_error)
         # Another seed moves our mean, and also our estimate of the standard errors.
         return Band("consistent", value, value - reach, value + reach, 5 * error + reach / 10)
@@ -79,27 +78,6 @@ class Range:
 
 
 Evidence = Exact | Simulated | OneSample | Range
-
-
-@dataclass(frozen=True)
-class Departure:
-    """Another way to compute whole columns, described in the chapter's `finding`.
-
-    `fitted` marks the cells for which it uses a parameter fitted to the printed numbers: one flag
-    for all, one for each row, or one for each cell. A table calls its values by `name`.
-    """
-
-    finding: str
-    evidence: Evidence
-    fitted: ArrayLike = False
-    name: str = "departure"
-
-    def fitted_cells(self, shape: tuple[int, ...]) -> list[bool]:
-        """A flag for each cell of a block of this `shape`, in row order."""
-        flags = _by_row(self.fitted)
-        if flags.shape not in ((), (shape[0], 1), shape) or not np.isin(flags, (0, 1)).all():
-            raise ValueError(f"fitted must be True or False for all, each row or each of {shape}")
-        return [bool(flag) for flag in np.broadcast_to(flags, shape).flat]
 
 
 class Ruling(NamedTuple):
@@ -140,7 +118,7 @@ def judge(printed: str, rule: str, value: float, low: float, high: float, noise:
 def judge_all(printed: Array, evidence: Evidence) -> list[Ruling]:
     """Judge a block of printed text (rows, columns), in row order."""
     rule, *numbers = evidence.band()
-    arrays = [_by_row(values) for values in numbers]
+    arrays = [by_row(values) for values in numbers]
     if arrays[0].size != printed.size:
         raise ValueError(f"evidence has shape {arrays[0].shape}, for cells of {printed.shape}")
     if not all(np.isfinite(a).all() for a in arrays):
@@ -151,7 +129,7 @@ def judge_all(printed: Array, evidence: Evidence) -> list[Ruling]:
     return [judge(text, rule, *band) for text, *band in zip(printed.ravel(), *flat, strict=True)]
 
 
-def _by_row(values: ArrayLike) -> Array:
+def by_row(values: ArrayLike) -> Array:
     """A flat array has one value for each row."""
     array = np.asarray(values, dtype=float)
     return array[:, None] if array.ndim == 1 else array
