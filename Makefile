@@ -12,7 +12,7 @@ ifdef SEED
 export SSR_SEED := $(SEED)
 endif
 
-.PHONY: book pages chapter pdf lab test quick oldest lint bench lock clean
+.PHONY: book pages readme chapter pdf lab test quick oldest lint bench lock clean
 
 book: clean pages
 
@@ -20,6 +20,9 @@ book: clean pages
 pages: $(READY)
 	rm -rf _build/html _build/.doctrees
 	$(BUILD)
+
+readme: pages
+	PYTHONPATH=book/_ext $(BIN)/python -m ssr_book.readme
 
 chapter: $(READY)
 	PYTHONPATH=book/_ext $(BIN)/python -m ssr_book $(NAME)

@@ -16,13 +16,14 @@ from ssr_book.runs import execute, find_runs
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = [run.name for run in find_runs(ROOT)]
 PLAIN_USE = """
-import importlib.resources, importlib.util, ssr
-from ssr.models import augmented, chain, guaranteed, limiting, standby
+import importlib.resources, importlib.util, sys
+import ssr.models
 from scipy import stats
 
 assert "site-packages" in ssr.__file__
 assert not any(importlib.util.find_spec(name) for name in ["sympy", "pandas", "matplotlib"])
-assert len(list(importlib.resources.files("ssr").glob("replication/printed/*/paper.toml"))) == 5
+packed = importlib.resources.files("ssr").glob("replication/printed/*/paper.toml")
+assert sorted(file.parent.name for file in packed) == sys.argv[1:]
 print(f"{ssr.failure_probability(stats.norm(40, 7), stats.norm(20, 6)):.8f}")
 print(f"{ssr.estimate([40, 50, 60], [1, 2, 3], model='exponential').reliability:.6f}")
 """
@@ -52,7 +53,8 @@ def test_a_plain_install_from_a_git_url_needs_no_book_library(program, tmp_path)
         run(*git, *step, cwd=copy)
     python = new_environment(tmp_path)
     run(python, "-m", "pip", "install", f"git+{copy.as_uri()}", cwd=tmp_path)
-    assert run(python, "-c", PLAIN_USE, cwd=tmp_path).split() == ["0.01502978", "0.961538"]
+    papers = sorted(run.name for run in find_runs(ROOT) if run.is_chapter)
+    assert run(python, "-c", PLAIN_USE, *papers, cwd=tmp_path).split() == ["0.01502978", "0.961538"]
 
 
 def install_command(path):

@@ -7,6 +7,18 @@ from playwright.sync_api import expect
 from ssr.replication.chapter import CONSEQUENCES
 
 
+def test_the_findings_keep_the_order_of_their_chapters(visit, served):
+    findings = pd.read_csv(served / "findings.csv")
+    page = visit("book/findings")
+    links = page.locator(".bd-article a", has_text="Evidence in the").all()
+    assert [f"book/{link.get_attribute('href')}" for link in links] == findings.link.tolist()
+    gravest = page.locator("table.overview td:nth-child(2) a").all()
+    first = findings.groupby("paper", sort=False).finding.first()
+    assert [link.get_attribute("href") for link in gravest] == [
+        f"#findings-{paper}-{finding}" for paper, finding in first.items()
+    ]
+
+
 def test_the_findings_open_with_a_table_that_fits_one_screen_and_counts_them_all(visit, served):
     findings = pd.read_csv(served / "findings.csv")
     table = visit("book/findings").locator(".bd-article table").first

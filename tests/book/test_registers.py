@@ -1,15 +1,21 @@
 """The published registers account for every number, equation and conclusion."""
 
+import csv
+import tomllib
+from collections import Counter
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import pytest
+from ssr_book import readme
 
 from ssr.replication import GRADES
 from ssr.replication.generators.seeds import DEFAULT_SEED, book_seed
+from ssr.replication.reading.folder import BOOK_PAPERS
 
-PAPERS = {  # legible numbers, illegible numbers, equations
+PRINTED = {file.parent.name: file for file in BOOK_PAPERS.glob("*/paper.toml")}
+RELEASED = {  # legible numbers, illegible numbers, equations
     "standby": (182, 0, 12),
     "chain": (454, 0, 29),
     "limiting": (126, 0, 17),
@@ -25,6 +31,21 @@ COLUMNS = {
 }
 
 
+def transcribed(paper):
+    """The same three counts, from the paper's folder."""
+    contents = tomllib.loads(PRINTED[paper].read_text(encoding="utf-8"))
+    legible = Counter()
+    for name, inputs in contents.get("tables", {}).items():
+        file = PRINTED[paper].with_name(f"table_{name.replace(' ', '_')}.csv")
+        for row in csv.DictReader(file.read_text(encoding="utf-8").splitlines()):
+            legible.update(bool(row[key]) for key in row if key not in inputs and row[key] != "-")
+    return legible[True], legible[False], len(contents.get("equations", []))
+
+
+def test_nothing_that_was_transcribed_is_lost():
+    assert {paper: transcribed(paper) for paper in RELEASED} == RELEASED
+
+
 @pytest.fixture(scope="module")
 def registers(site):
     return {n: pd.read_csv(site / f"{n}.csv", dtype=str, keep_default_na=False) for n in COLUMNS}
@@ -34,19 +55,17 @@ def registers(site):
 def test_columns_are_kept_and_each_row_links_to_its_evidence(site, registers, name):
     frame = registers[name]
     assert set(COLUMNS[name].split()) <= set(frame.columns)
-    assert set(frame.paper) == set(PAPERS)
+    assert set(frame.paper) >= set(RELEASED)
     for link in set(frame.link):
         page, place = link.split("#")
         assert f'id="{place}"' in (site / page).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.parametrize("paper", PRINTED)
 def test_everything_is_counted_once(registers, paper):
-    ledger, equations = (
-        registers[n].set_index("paper").loc[[paper]] for n in ("ledger", "equations")
-    )
+    ledger, equations = (registers[n][registers[n].paper == paper] for n in ("ledger", "equations"))
     lost = ledger.verdict == "illegible"
-    assert ((~lost).sum(), lost.sum(), equations.equation.nunique()) == PAPERS[paper]
+    assert ((~lost).sum(), lost.sum(), equations.equation.nunique()) == transcribed(paper)
     assert (lost == (ledger.printed == "")).all()
     assert not ledger.duplicated(["table", "row", "column"]).any()
     assert ledger.recomputed.astype(float).notna().all()
@@ -108,7 +127,7 @@ def test_the_front_page_and_findings_come_from_the_registers(site, registers):
     front = (site / "book/index.html").read_text(encoding="utf-8")
     grades = registers["ledger"].grade.value_counts()
     corrected = registers["equations"].query("status == 'corrected'").misprint.value_counts()
-    assert "1,239 printed numbers" in front
+    assert f"{sum(transcribed(paper)[0] for paper in PRINTED):,} printed numbers" in front
     for grade in ("exact", "traced", "confirmed"):
         assert f" {grades[grade]} are {grade}" in front
     assert f"{grades['compatible']} are only compatible" in front
@@ -120,7 +139,6 @@ def test_the_front_page_and_findings_come_from_the_registers(site, registers):
 
 
 @pytest.mark.skipif(book_seed() != DEFAULT_SEED, reason="the README quotes the default seed's run")
-def test_the_readme_repeats_the_computed_headline(site):
-    headline = (site.parent / "summaries" / "headline.md").read_text(encoding="utf-8")
-    readme = (site.parents[1] / "README.md").read_text(encoding="utf-8")
-    assert " ".join(headline.split()) in " ".join(readme.split())
+def test_the_readme_is_up_to_date(site):
+    root = site.parents[1]
+    assert (root / "README.md").read_text(encoding="utf-8") == readme.updated(root), "make readme"

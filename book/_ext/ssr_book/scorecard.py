@@ -50,24 +50,24 @@ Tallies = dict[str, pd.DataFrame]
 
 def tally(runs: list[Run]) -> Tallies:
     """For each register, the count of each result (columns) in each paper (rows)."""
-    tallies = {}
+    tallies, papers = {}, [run.name for run in registers.chapters(runs)]
     for register, results in _RESULTS.items():
         frame = registers.read(runs, register)
         counts = pd.crosstab(frame["paper"], registers.results(register, frame))
-        order = {"index": frame["paper"].unique(), "columns": list(results)}
-        tallies[register] = counts.reindex(**order, fill_value=0)
+        tallies[register] = counts.reindex(index=papers, columns=list(results), fill_value=0)
     return tallies
 
 
 def headline(tallies: Tallies) -> str:
     numbers, equations, claims = (counts.sum() for counts in tallies.values())
     return (
-        f"Of **{numbers.sum() - numbers['illegible']:,} printed numbers**, "
-        f"{numbers['exact']:,} are exact: the stated method gives their digits. Another "
-        f"{numbers['traced']:,} are traced, digit for digit, to a departure from that method. "
+        f"The {len(tallies['ledger'])} papers have "
+        f"**{numbers.sum() - numbers['illegible']:,} printed numbers**. Of these, "
+        f"{numbers['exact']:,} are exact: the paper's stated method gives their digits. Another "
+        f"{numbers['traced']:,} are traced: a different calculation gives their digits. "
         f"Of the rest, {numbers['confirmed']} are confirmed by simulation, "
         f"{numbers['compatible']} are only compatible with our results, "
-        f"and {numbers['open']} stay open.\n\n"
+        f"and {numbers['open']} stay open: nothing that we tried gives them.\n\n"
         f"Of **{equations.sum()} equations**, {equations['corrected']} need a correction, and "
         f"{equations['misprint']} more have a misprint that may be only our copy's. "
         f"Of **{claims.sum()} conclusions**, {claims['holds']} hold, "

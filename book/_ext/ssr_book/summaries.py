@@ -1,4 +1,4 @@
-"""The parts of the front, findings and build pages that are computed from the runs."""
+"""The parts of pages that are computed from the runs."""
 
 import platform
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ import pandas as pd
 from ssr.replication.chapter import CONSEQUENCES, finding_body
 from ssr.replication.generators.seeds import book_seed
 from ssr.replication.typesetting.markdown import markdown_table, slug
-from ssr_book import registers, scorecard
+from ssr_book import papers, registers, scorecard
 from ssr_book.runs import Run
 
 _LIBRARIES = ["numpy", "scipy", "sympy", "mpmath", "pandas", "matplotlib", "jupyter-book"]
@@ -22,8 +22,13 @@ def write(runs: list[Run], folder: Path) -> None:
     ledger, findings = (registers.read(runs, name) for name in ("ledger", "findings"))
     tallies = scorecard.tally(runs)
     scorecard.draw(tallies, folder / "scorecard.png")
+    names, headline = [run.name for run in registers.chapters(runs)], scorecard.headline(tallies)
     fragments = {
-        "headline": scorecard.headline(tallies),
+        "headline": headline,
+        "questions": papers.questions(names),
+        "citations": papers.citations(names),
+        "models": papers.models(names),
+        "readme": f"{headline}\n\n{papers.answers(names)}",
         "scorecard": scorecard.tables(tallies, ledger),
         "overview": _overview(findings),
         "findings": _findings(findings),
