@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from ssr import _checks, _units
+from ssr import _checks
 from ssr._checks import Array
+from ssr._warn import warn
 
 
 def read(
@@ -43,7 +44,7 @@ def read(
         )
         if not allow_column:
             raise ValueError(slip)
-        _units.warn(slip)
+        warn(slip)
     if size < least:
         raise ValueError(f"{name} needs at least {least} observations, got {size}")
     return values

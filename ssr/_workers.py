@@ -47,6 +47,13 @@ def run(
             return gather(iter(bar))
 
 
+def may_share(test: Task, tasks: int, workers: int | Map) -> bool:
+    """Whether the tasks would go to one worker anyway, or else the first passes a `test`."""
+    if tasks == 1 or workers is map:
+        return True
+    return bool(next(_on_map(test, 1, workers)) if callable(workers) else workers == 1 or test(0))
+
+
 def _on_map(task: Task, tasks: int, workers: Any) -> Results:
     for start in range(0, tasks, _BATCH):
         numbers = list(range(start, min(start + _BATCH, tasks)))
@@ -69,7 +76,7 @@ def _on_cores(task: Task, tasks: int, workers: Any) -> Results:
     the changes made to it here. So the first task is done here too. If they cannot reproduce it,
     the work goes to threads, which see all that the caller does.
     """
-    count = _checks.single("workers", _checks.count("workers", workers, least=-1))
+    count = _checks.one_count("workers", workers, least=-1)
     if count == 0:
         raise ValueError("workers must be a positive count, -1 for all cores, or a callable")
     if count == 1 or tasks == 1:

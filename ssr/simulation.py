@@ -3,8 +3,14 @@
 An *experiment* is a function ``experiment(rng, size)`` that makes `size` replications at once and
 returns an array with one row for each. Replications run in chunks, and chunk *i* always gets the
 same random stream, so a result depends on `rng` and `chunk_size` but never on `workers`.
+
+That needs every draw to come from `rng`, as in ``distribution.rvs(size, rng)``. Any other generator
+may be copied to each worker, and repeat its numbers. So before the work is shared out, the first
+chunk is tried twice. If it leaves `rng` unused, or two tries differ, there is a warning, and the
+whole study runs in this process.
 """
 
+import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -15,11 +21,13 @@ from numpy.typing import ArrayLike
 
 from ssr import _checks, _units, _workers
 from ssr._checks import Array, Seed
-from ssr._workers import Map, Task
+from ssr._warn import warn
+from ssr._workers import Map
 
 __all__ = ["Coverage", "Summary", "coverage", "replicate", "simulate"]
 
 Experiment = Callable[[np.random.Generator, int], Any]
+Step = Callable[[Any], Any]
 _MOST_REPLICATIONS = 10**12
 
 
@@ -100,9 +108,9 @@ def simulate(
     0.10 ± 0.0004
     """
     summarise = partial(_moments, _checks.real("truth", _units.bare(truth)))
-    task, chunks = _plan(experiment, truth, summarise, replications, rng, chunk_size)
-    merged = _workers.run(task, chunks, partial(reduce, _merge), workers, progress)
-    count, (mean, bias, mse), scatter = merged
+    merge = partial(reduce, _merge)
+    study = _Study(experiment, truth, replications, rng, chunk_size)
+    count, (mean, bias, mse), scatter = study.run(summarise, merge, workers, progress)
     std, _, mse_std = scatter / np.sqrt(count - 1)
     root = np.sqrt(count)
     return Summary(count, mean, std, std / root, bias, mse, mse_std / root)
@@ -159,53 +167,60 @@ def replicate(
     >>> replicate(lambda rng, size: rng.random((size, 3)), 2500, rng=1).shape
     (2500, 3)
     """
-    task, chunks = _plan(experiment, None, np.asarray, replications, rng, chunk_size)
-    return np.concatenate(_workers.run(task, chunks, list, workers, progress))
+    study = _Study(experiment, None, replications, rng, chunk_size)
+    return np.concatenate(study.run(np.asarray, list, workers, progress))
 
 
-def _plan(
-    experiment: Experiment,
-    truth: Any,
-    summarise: Callable[[Array], Any],
-    replications: int,
-    rng: Seed,
-    chunk_size: int,
-) -> tuple[Task, int]:
-    """The function that runs a chunk, given its number, and how many chunks there are."""
-    _require_callable(experiment)
-    counted = _checks.count("replications", replications, least=2, most=_MOST_REPLICATIONS)
-    total = _checks.single("replications", counted)
-    size = _checks.single("chunk_size", _checks.count("chunk_size", chunk_size))
-    entropy = _checks.generator(rng).integers(2**63, size=2).tolist()
-    return partial(_chunk, experiment, truth, summarise, entropy, total, size), -(-total // size)
+class _Study:
+    """An experiment's replications, in numbered chunks."""
+
+    def __init__(
+        self, experiment: Experiment, truth: Any, replications: int, rng: Seed, chunk_size: int
+    ) -> None:
+        _require_callable(experiment)
+        self.experiment, self.truth = experiment, truth
+        self.total = _checks.one_count("replications", replications, 2, _MOST_REPLICATIONS)
+        self.chunk_size = _checks.one_count("chunk_size", chunk_size)
+        self.entropy = _checks.generator(rng).integers(2**63, size=2).tolist()
+
+    def run(self, summarise: Step, gather: Step, workers: int | Map, progress: bool | None) -> Any:
+        """What `gather` makes of the chunks, each of which a worker has summarised."""
+        chunks = -(-self.total // self.chunk_size)
+        if not _workers.may_share(self._follows_rng, chunks, workers):
+            warn(
+                "experiment does not take all its random numbers from rng, so workers could repeat "
+                "each other's. It runs on one worker: pass rng to every draw, as in rvs(size, rng)"
+            )
+            workers = 1
+        return _workers.run(partial(self._chunk, summarise), chunks, gather, workers, progress)
+
+    def _stream(self, number: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=(number,)))
+
+    def _outcomes(self, number: int, rng: np.random.Generator) -> Array:
+        size = min(self.chunk_size, self.total - number * self.chunk_size)
+        result = _numbers(self.experiment(rng, size), self.truth)
+        if result.shape[:1] != (size,):
+            wanted = f"one row for each of {size} replications"
+            raise ValueError(f"experiment must return {wanted}, got {result.shape}")
+        return _checks.real("experiment's result", result)
+
+    def _chunk(self, summarise: Step, number: int) -> Any:
+        return summarise(self._outcomes(number, self._stream(number)))
+
+    def _follows_rng(self, number: int) -> bool:
+        """Tries at a rare event often agree by chance, so numpy's global state must agree too."""
+        tries = set()
+        for rng in (self._stream(number), self._stream(number)):
+            outcomes = self._outcomes(number, rng)
+            tries.add((outcomes.tobytes(), pickle.dumps(np.random.get_state())))  # noqa: NPY002
+        return len(tries) == 1 and pickle.dumps(rng) != pickle.dumps(self._stream(number))
 
 
-def _chunk(
-    experiment: Experiment,
-    truth: Any,
-    summarise: Callable[[Array], Any],
-    entropy: list[int],
-    total: int,
-    chunk_size: int,
-    number: int,
-) -> Any:
-    rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,)))
-    size = min(chunk_size, total - number * chunk_size)
-    outcomes = _checks.real("experiment's result", _numbers(experiment(rng, size), truth))
-    if outcomes.shape[:1] != (size,):
-        raise ValueError(
-            f"experiment must return one row for each of {size} replications, got {outcomes.shape}"
-        )
-    return summarise(outcomes)
-
-
-def _numbers(result: Any, truth: Any) -> Any:
+def _numbers(result: Any, truth: Any) -> Array:
     """What an experiment returned, if it is in the unit of `truth`; True counts as 1."""
     bare, _ = _units.strip(**{"experiment's result": result, "truth": truth})
-    if _units.is_masked(bare):
-        raise ValueError("experiment's result has missing (masked) values")
-    values = np.asarray(bare)
-    return values.astype(float) if values.dtype == bool else values
+    return _checks.floats("experiment's result", bare, kinds="iufb")
 
 
 def _require_callable(experiment: Experiment) -> None:
@@ -226,7 +241,7 @@ def _errors(outcomes: Array, truth: Array) -> Array:
 def _score(experiment: Experiment, given: Any, rng: np.random.Generator, size: int) -> Array:
     """For each interval: whether it covers, its width if finite, and whether it is unbounded."""
     truth = _checks.real("truth", _units.bare(given))
-    limits = _numbers(experiment(rng, size), given).astype(float)
+    limits = _numbers(experiment(rng, size), given)
     if limits.shape[:2] != (2, size):
         raise ValueError(f"experiment must return (low, high) of {size} rows, got {limits.shape}")
     low, high = limits

@@ -103,3 +103,15 @@ def test_a_reliability_that_peaks_and_falls_again():
 def test_errors(target, strength, message):
     with pytest.raises(ValueError, match=message):
         ssr.factor_needed(target, strength, stats.gamma(2))
+
+
+@pytest.mark.parametrize("stress", [0, [1, 0], stats.rv_discrete(values=([0], [1]))])
+def test_no_factor_matters_against_a_load_of_zero(stress):
+    with pytest.raises(ValueError, match="stress is 0, and against 0 every factor"):
+        ssr.factor_needed(0.99, stats.norm(10, 3), stress)
+
+
+def test_a_nonparametric_fit_has_no_distribution_to_scale():
+    fit = ssr.estimate([5, 6, 7], 4, model="nonparametric")
+    with pytest.raises(ValueError, match=r"strength is None.*nonparametric.*needs a model"):
+        ssr.factor_needed(0.9, fit.strength, fit.stress)

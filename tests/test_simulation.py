@@ -148,6 +148,60 @@ def test_any_start_method_with_or_without_a_guard(tmp_path):
     assert "Warning" not in run.stderr
 
 
+def copied(function, items):
+    """A map that, like a forked pool, starts each task from a copy of numpy's global state."""
+    state = np.random.get_state()  # noqa: NPY002
+    for item in items:
+        np.random.set_state(state)  # noqa: NPY002
+        yield function(item)
+
+
+OWN = np.random.default_rng(0)
+CARELESS = {
+    "scipy's default": lambda rng, size: stats.norm.rvs(size=size),
+    "one side only": lambda rng, size: 1e-20 * rng.random(size) + stats.norm.rvs(size=size),
+    "its own generator": lambda rng, size: rng.random(size) + OWN.random(size),
+}
+
+
+@pytest.mark.parametrize("workers", [2, copied])
+@pytest.mark.parametrize("kind", CARELESS)
+def test_an_experiment_that_ignores_rng_never_repeats_its_chunks(kind, workers):
+    with pytest.warns(UserWarning, match="does not take all its random numbers from rng") as caught:
+        outcomes = replicate(CARELESS[kind], 200, chunk_size=2, workers=workers)
+    assert len(np.unique(outcomes)) == 200 and caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "experiment",
+    [
+        lambda rng, size: stats.norm.rvs(size=size) > 9 + rng.random(size),  # all False, each time
+        lambda rng, size: np.random.default_rng(1).random(size),
+    ],
+)
+def test_equal_outcomes_do_not_hide_that_rng_is_ignored(experiment):
+    with pytest.warns(UserWarning, match="from rng"):
+        simulate(experiment, 20, chunk_size=10, workers=copied)
+
+
+@pytest.mark.parametrize("workers", [1, map])
+def test_on_one_worker_it_may_ignore_rng(workers):
+    def experiment(rng, size):
+        return own.random(size)
+
+    own = np.random.default_rng(0)
+    found = replicate(experiment, 6, chunk_size=2, workers=workers)
+    np.testing.assert_array_equal(found, np.random.default_rng(0).random(6))
+
+
+def test_a_generator_spawned_from_rng_counts_as_rng():
+    def experiment(rng, size):
+        return rng.spawn(1)[0].random(size)
+
+    one, two = (replicate(experiment, 6, rng=0, chunk_size=2, workers=w) for w in (1, copied))
+    np.testing.assert_array_equal(one, two)
+
+
 def test_no_warning_filter_is_left_behind():
     def experiment(rng, size):
         return ssr.reliability(stats.gamma(3, scale=1 + rng.random(size)), stats.beta(2, 3))
@@ -162,7 +216,7 @@ def test_no_warning_filter_is_left_behind():
 # A run cut short ends the processes, which are slow to start again: so these two come last.
 def test_an_error_in_a_later_chunk_reaches_the_caller():
     with pytest.raises(ValueError, match="one row for each of 1 replications"):
-        simulate(lambda rng, size: np.ones(4), 9, chunk_size=4, workers=2)
+        simulate(lambda rng, size: rng.random(4), 9, chunk_size=4, workers=2)
 
 
 def test_an_experiment_that_cannot_be_sent_runs_on_threads():

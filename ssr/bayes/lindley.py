@@ -61,10 +61,8 @@ def lindley_mean(
         return values
 
     u_i, u_ij = tensor("gradient", slope, 1), tensor("hessian", hessian, 2)
-    curvature, rho = (
-        tensor("information", information, 2),
-        tensor("prior_gradient", prior_gradient, 1),
-    )
+    curvature = tensor("information", information, 2)
+    rho = tensor("prior_gradient", prior_gradient, 1)
     third = tensor("third_derivatives", third_derivatives, 3)
     _checks.broadcast(**batches)
     root = np.sqrt(np.abs(curvature.diagonal(axis1=-2, axis2=-1)))

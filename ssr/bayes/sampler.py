@@ -121,9 +121,9 @@ def metropolis(
 
 def schedule(steps: int, burn_in: int, thin: int) -> tuple[int, int, int]:
     """The three counts, checked to leave at least one draw."""
-    steps = _checks.single("steps", _checks.count("steps", steps, most=_MOST_STEPS))
-    burn_in = _checks.single("burn_in", _checks.count("burn_in", burn_in, least=0, most=steps - 1))
-    return steps, burn_in, _checks.single("thin", _checks.count("thin", thin, most=steps - burn_in))
+    steps = _checks.one_count("steps", steps, most=_MOST_STEPS)
+    burn_in = _checks.one_count("burn_in", burn_in, least=0, most=steps - 1)
+    return steps, burn_in, _checks.one_count("thin", thin, most=steps - burn_in)
 
 
 class _Walk:

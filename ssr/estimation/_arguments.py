@@ -7,6 +7,7 @@ from scipy import stats
 
 from ssr import _checks, _samples, _units
 from ssr._checks import Array, Mask
+from ssr._warn import warn
 from ssr.estimation._families import FAMILIES, Family
 from ssr.estimation._known import Known, is_known
 from ssr.interference._scipy import censored_parts
@@ -37,12 +38,12 @@ Given = Observations | Known
 def read(
     strength: Any, stress: Any, model: Any, common_shape: Any, censored: Any = None
 ) -> list[Given]:
-    """The strength and the stress, fit for the `model`.
+    """The strength and the stress, fit for the `model`. The caller must have compared their units.
 
     Each sample is one row, unless `censored` holds a mask for each side: they are then stacks.
     """
     names = "strength", "stress"
-    given = dict(zip(names, _units.strip(strength=strength, stress=stress), strict=True))
+    given = {"strength": _units.bare(strength), "stress": _units.bare(stress)}
     known = [name for name in names if is_known(given[name])]
     if len(known) == 2:
         raise ValueError(
@@ -101,7 +102,7 @@ def _read(name: str, given: Any, family: Family | None, censored: Any) -> Observ
         cut = np.arange(values.size)[None] >= len(exact)
     else:
         if type(given) is tuple and len(given) == 2:
-            _units.warn(
+            warn(
                 f"{name} is taken as a sample of two. For a mean and a standard deviation, pass "
                 "scipy.stats.norm(mean, sd); for a sample, a list"
             )

@@ -1,6 +1,4 @@
-"""The parametric intervals that are exact, and what every method has in common."""
-
-from abc import ABC, abstractmethod
+"""The parametric intervals that are exact."""
 
 import numpy as np
 from scipy import special
@@ -8,23 +6,9 @@ from scipy import special
 from ssr._checks import Array, Rows
 from ssr._search import secant_root
 from ssr.estimation._families import Gumbel, Normal
+from ssr.estimation._interval_method import Method
 from ssr.estimation._known import Known
 from ssr.estimation._likelihood import Likelihood
-
-
-class Method(ABC):
-    """An estimate and its confidence limits, as log odds of survival, for one data set to a row."""
-
-    name: str
-    odds: Array
-
-    def estimate(self) -> tuple[Array, Array]:
-        """The reliability and the failure probability, each to full precision."""
-        return special.expit(self.odds), special.expit(-self.odds)
-
-    @abstractmethod
-    def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
-        """The limit with probability `tail` beyond it, below (`side` -1) or above (+1)."""
 
 
 class RatioOfMeans(Method):
@@ -37,7 +21,7 @@ class RatioOfMeans(Method):
         cut = strength.censored.any() or stress.censored.any()
         self.name = "F, on the numbers of failures" if cut else "exact F"
 
-    def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
+    def _limit(self, tail: Array, side: Array, rows: Rows) -> Array:
         n, m = (failures[rows] for failures in self.failures)
         n, m = np.where(side < 0, (m, n), (n, m))
         return np.asarray(self.odds[rows] - side * (beta_odds(n, m, tail) - np.log(n / m)))
@@ -52,7 +36,7 @@ class ChiSquare(Method):
         cut = self.sample.censored.any()
         self.name = "chi-square, on the number of failures" if cut else "exact chi-square"
 
-    def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
+    def _limit(self, tail: Array, side: Array, rows: Rows) -> Array:
         n, pair = self.sample.failures[rows], self.pair[rows]
         raises_mean = side == self.known.sign
         total = np.where(raises_mean, special.gammaincinv(n, tail), special.gammainccinv(n, tail))
@@ -100,7 +84,7 @@ class Pivot(Method):
             self.centre -= log_total
         self.weight = special.softmax(log_weight, axis=1)
 
-    def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
+    def _limit(self, tail: Array, side: Array, rows: Rows) -> Array:
         upper = side * self.sign * self.mirror < 0  # which limit of w this is
         centre, weight, r = self.centre[rows], self.weight[rows], self.count[rows]
         mean = (weight * centre).sum(axis=1, keepdims=True)

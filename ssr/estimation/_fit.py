@@ -1,20 +1,29 @@
 """The public face: ``estimate``, and the ``Fit`` that it returns."""
 
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from ssr import _interval
+from ssr import _checks, _interval, _units
+from ssr._checks import Array
 from ssr._interval import Alternative, Interval
+from ssr._special import index_of
 from ssr.estimation import _summary
 from ssr.estimation._arguments import Given, Observations, read
 from ssr.estimation._known import Known
 from ssr.estimation._measured import Measured
 from ssr.estimation._methods import infer
+from ssr.interference._factor import least_factor, refuse_no_load
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_SWEEP = np.arange(-8, 8, 1 / 2)  # of log2(factor): each is a refit, so they are few
+_TOLERANCE = 1e-9  # of log2(factor): an r* bound has no more digits than this
+_FARTHEST = 160  # of log2(factor): 1e48, by which the largest sample can still be multiplied
 
 
 def estimate(
@@ -75,7 +84,8 @@ def estimate(
     >>> print(f"{fit.confidence_interval(alternative='greater').low:.4f}")
     0.9055
     """
-    return Fit(read(strength, stress, model, common_shape), common_shape)
+    unit = _units.shared(strength=strength, stress=stress)
+    return Fit(read(strength, stress, model, common_shape), common_shape, unit)
 
 
 class Fit:
@@ -93,7 +103,8 @@ class Fit:
     failure_probability: float
     """The estimate of 1 - R, with its digits kept however small it is."""
     strength: Any
-    """The strength's fitted scipy distribution (None if nonparametric), or the known strength."""
+    """The strength's fitted scipy distribution (None if nonparametric), or the known strength.
+    It takes and gives plain numbers, but ``ssr`` remembers the data's unit for it."""
     stress: Any
     """The stress's, likewise."""
     log_likelihood: float | None
@@ -101,8 +112,8 @@ class Fit:
     aic: float | None
     """Akaike's criterion. Among models of the same data, the lowest fits best."""
 
-    def __init__(self, sides: list[Given], common_shape: bool) -> None:
-        self._common_shape = common_shape
+    def __init__(self, sides: list[Given], common_shape: bool, unit: Any = None) -> None:
+        self._given, self._common_shape = sides, common_shape
         with np.errstate(all="ignore"):
             self._method, likelihood = infer(sides, common_shape, for_limits=False)
             self.reliability, self.failure_probability = (p.item() for p in self._method.estimate())
@@ -114,7 +125,8 @@ class Fit:
             if any(isinstance(side, Observations) and side.ends_censored() for side in sides):
                 self._method, _ = infer(sides, common_shape, for_limits=True)
         self.strength, self.stress = (
-            side.given if isinstance(side, Known) else side.distribution for side in self._sides
+            _units.remembering(unit, side.given if isinstance(side, Known) else side.distribution)
+            for side in self._sides
         )
         self.log_likelihood = self.aic = None
         if likelihood:
@@ -136,23 +148,13 @@ class Fit:
 
         Notes
         -----
-        These intervals are exact, for complete samples:
+        The interval is exact in the commonest cases, and otherwise comes from r*, which keeps its
+        level from about ten observations a side, if the model is right. The summary names the
+        method, and the book's page "Coverage of the intervals" explains each.
 
-        - two exponentials (F), or one against any known side (chi-square);
-        - a normal or lognormal sample against a number (noncentral t);
-        - a Weibull or Gumbel sample against a number (Lawless's conditional method).
-
-        The exponential's and the Weibull's stay exact for a test stopped at a set number of
-        failures. Every other parametric case gets the modified signed root of the likelihood ratio,
-        r*, which keeps its level from about ten observations a side, if the model is right. A
-        sample whose largest value is censored counts half a failure more there, for the interval
-        only.
-
-        The nonparametric interval is Clopper and Pearson's, on an effective sample size, which
-        against a number is the size itself. If the smaller sample has n values, a 95% interval
-        never starts above ``0.025 ** (1 / n)``, which is 0.69 for ten and 0.88 for thirty.
-        **Above that R it errs on the safe side**, covering typically 99% of the time; likewise
-        near 0.
+        With no model, and n values in the smaller sample, a 95% interval never starts above
+        ``0.025 ** (1 / n)``, which is 0.69 for ten and 0.88 for thirty. **Above that R it errs on
+        the safe side**, covering typically 99% of the time; likewise near 0.
 
         A two-sided interval always holds the estimate; at a very low level it is widened to do so.
 
@@ -180,6 +182,49 @@ class Fit:
         2e-47
         """
         return self._interval(-1, self.failure_probability, confidence_level, alternative)
+
+    def factor_needed(self, target: ArrayLike, confidence_level: float = 0.95) -> Array:
+        """The least factor on the strength at which the lower bound on R reaches `target`.
+
+        It allows for the luck of the samples, which :func:`ssr.factor_needed` does not. A fixed
+        load divided by it is the allowable load: a one-sided tolerance limit. At 95% confidence,
+        that is the B-basis value for a `target` of 0.90, and the A-basis value for 0.99.
+
+        With two samples and no model, the bound can dip a little as the factor grows, so a
+        slightly smaller factor may now and then reach the target too.
+
+        Parameters
+        ----------
+        target : array_like
+            The reliability wanted, strictly between 0 and 1. Each takes about ten refits.
+        confidence_level : float
+            Of the one-sided bound, as in :meth:`confidence_interval`.
+
+        Raises
+        ------
+        ValueError
+            If the stress is 0, or no factor up to 1e48 reaches the target. With no model, n values
+            cannot show more than ``(1 - confidence_level) ** (1 / n)``, whatever the factor.
+
+        Examples
+        --------
+        >>> fit = estimate([512, 478, 530, 495, 551, 467, 508, 523], 450, model="normal")
+        >>> (450 / fit.factor_needed([0.90, 0.99])).round(2)
+        array([436.79, 387.93])
+        """
+        goal = _checks.probability("target", target)
+        tail, _ = _interval.tails(confidence_level, "greater")
+        stress = self._given[1]
+        loads = stress.quantiles if isinstance(stress, Known) else stress.values[0]
+        refuse_no_load(loads)
+        bound = cache(partial(self._scaled_bound, tail))
+
+        def index(log_factors: Array, rows: Any) -> Array:
+            return index_of(np.array([bound(each) for each in log_factors]))
+
+        what = "bound that so few values give with no model" if self.aic is None else "bound found"
+        sweep = _SWEEP if loads.min() < 0 else _SWEEP[:0]  # only then can the bound rise and fall
+        return least_factor(index, goal, what, sweep, _TOLERANCE)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the data, the fitted densities, and the values at which failures happen.
@@ -217,15 +262,23 @@ class Fit:
         results = _summary.results(holds, fails, counted=self.aic is None)
         return results, samples, [f"Interval: {self._method.name}.", model, *notes]
 
+    def _scaled_bound(self, tail: float, log_factor: float) -> Any:
+        """The lower bound's log odds, refitted with the strength times ``2**log_factor``."""
+        strength, stress = self._given
+        factor = 2 ** np.clip(log_factor, -_FARTHEST, _FARTHEST)
+        if isinstance(strength, Observations):
+            strength = strength._replace(values=strength.values * factor)
+        elif isinstance(stress, Observations):  # a known strength cannot be scaled
+            stress = stress._replace(values=stress.values / factor)
+        with np.errstate(all="ignore"):
+            method, _ = infer([strength, stress], self._common_shape, for_limits=True)
+        return method.limit(np.array([tail]), -np.ones(1), np.arange(1)).item()
+
     def _interval(self, sign: int, point: float, level: float, alternative: str) -> Interval:
         """The interval for the probability whose log odds are `sign` times the reliability's."""
         tails = np.array(_interval.tails(level, alternative))
         limits, asked = np.array([0.0, 1.0]), np.flatnonzero(tails)
-        with np.errstate(all="ignore"):
-            tail = np.minimum(tails[asked], 1 - 1e-16)
-            odds = self._method.limit(tail, sign * (2.0 * asked - 1), np.zeros_like(asked))
-        if np.isnan(odds).any():
-            raise ArithmeticError("a confidence limit was not found: the data are too extreme")
+        odds = self._method.limit(tails[asked], sign * (2.0 * asked - 1), np.zeros_like(asked))
         limits[asked] = special.expit(sign * odds)
         # Round outwards, so that no bound claims certainty.
         limits = np.clip(limits, [0, np.finfo(float).tiny], [np.nextafter(1, 0), 1])

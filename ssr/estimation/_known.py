@@ -11,7 +11,7 @@ from ssr.estimation._families import Family
 from ssr.estimation._likelihood import Sample
 from ssr.estimation._numerics import differences, length
 from ssr.estimation._odds import Odds
-from ssr.interference._problem import pose, solve, warn_if_doubtful
+from ssr.interference._problem import Outcome, evaluate, pose
 
 _LEVELS = np.array([1e-6, 1e-3, 0.05, 0.95, 1 - 1e-3, 1 - 1e-6])
 _ROUGHEST = 1e-6  # a larger relative error in a probability would swamp its second differences
@@ -51,12 +51,12 @@ class Known:
         if self.fixed:
             holds = (1 + self.sign * np.sign(x - self.given)) / 2
             return holds, 1 - holds
-        fails, holds, error, _ = self._against(x)
-        warn_if_doubtful("reliability", np.maximum(fails, holds), error)
+        outcome = self._against(x)
+        outcome.checked("reliability", 1 - outcome.smaller)
         if not self.discrete:
-            return holds, fails
-        holds_or_ties, fails_outright, *_ = self._against(x, swapped=True)
-        return (holds + holds_or_ties) / 2, (fails + fails_outright) / 2
+            return outcome.holds, outcome.fails
+        swapped = self._against(x, swapped=True)  # which gives the ties to the other side
+        return (outcome.holds + swapped.fails) / 2, (outcome.fails + swapped.holds) / 2
 
     def place(self, sample: Sample, rows: Rows) -> Array:
         """On the sample's axis: the number, or the nearest point of the distribution's bulk."""
@@ -90,16 +90,17 @@ class Known:
         if usable.any():
             unit = np.broadcast_to(sample.unit[rows], usable.shape)
             _, fitted = sample.family.describe(location[usable], b[usable], unit[usable])
-            fails, holds, error, index = self._against(fitted)
-            if (error > _ROUGHEST * np.minimum(fails, holds) + 1e-280).any():
+            outcome = self._against(fitted)
+            if (outcome.error > _ROUGHEST * outcome.smaller + 1e-280).any():
                 raise ValueError(
                     f"{self.name} is too rough for a bound: its density or CDF has too few correct "
                     "digits where the sides meet. Try a smoother one, or model 'nonparametric'"
                 )
-            result[usable] = np.where(np.isnan(index), np.copysign(np.inf, holds - fails), index)
+            result[usable] = outcome.beta_or_infinity
         return result
 
-    def _against(self, other: Any, swapped: bool = False) -> tuple[Array, ...]:
-        """Failure probability, reliability, error and index, with the sides in their places."""
+    def _against(self, other: Any, swapped: bool = False) -> Outcome:
+        """The outcome with the sides in their places. Nothing is warned of."""
         known_is_second = (self.name == "stress") != swapped
-        return solve(other, self.given) if known_is_second else solve(self.given, other)
+        strength, stress = (other, self.given) if known_is_second else (self.given, other)
+        return evaluate(pose({"strength": strength, "stress": stress}))

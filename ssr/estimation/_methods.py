@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssr import _checks, _interval
+from ssr import _checks, _interval, _units
 from ssr._checks import Array, Mask, Rows
 from ssr.estimation._arguments import Given, Observations, read
-from ssr.estimation._exact import ChiSquare, Method, Pivot, RatioOfMeans, beta_odds
+from ssr.estimation._exact import ChiSquare, Pivot, RatioOfMeans, beta_odds
 from ssr.estimation._families import Weibull
+from ssr.estimation._interval_method import Method
 from ssr.estimation._known import Known
 from ssr.estimation._likelihood import Likelihood, Sample
 from ssr.estimation._numerics import below
@@ -50,7 +51,7 @@ class Ranks(Method):
     def estimate(self) -> tuple[Array, Array]:
         return self.holds, self.fails
 
-    def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
+    def _limit(self, tail: Array, side: Array, rows: Rows) -> Array:
         shares = self.holds[rows], self.fails[rows]
         share, rest = np.where(side < 0, shares, shares[::-1])
         lowest = beta_odds(share * self.trials[rows], rest * self.trials[rows] + 1, tail)
@@ -134,11 +135,11 @@ def misses(
     array([0.1, 0.1])
     """
     tail, _ = _interval.tails(confidence_level, "two-sided")
-    truth = special.logit(
-        _checks.single("reliability", _checks.probability("reliability", reliability))
-    )
+    reliability = _checks.single("reliability", _checks.probability("reliability", reliability))
+    truth = special.logit(reliability)
     if not isinstance(censored, tuple | list | np.ndarray) or len(censored) != 2:
         raise ValueError("censored must be a pair of masks: the strength's, then the stress's")
+    _units.shared(strength=strength, stress=stress)
     sides = read(strength, stress, model, common_shape, tuple(censored))
     shapes = {side.values.shape[:-1] for side in sides if isinstance(side, Observations)}
     if len(shapes) > 1 or len(min(shapes)) > 1:
@@ -151,7 +152,5 @@ def misses(
             rows = method.doubtful(truth, tail, side)
         if rows.size:
             limit = method.limit(np.full(len(rows), tail), side[rows], rows)
-            if np.isnan(limit).any():
-                raise ArithmeticError("a confidence limit was not found: the data are too extreme")
             missed[rows] = side[rows] * (truth - limit) > 0
     return np.stack([missed & (side < 0), missed & (side > 0)], axis=1)

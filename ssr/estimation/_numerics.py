@@ -22,14 +22,9 @@ def differences(f: Callable[[Array], Array], at: Array, steps: Array) -> tuple[A
     gradient = (8 * (ahead - behind)[:2] - (far_ahead - far_behind)[:2]).swapaxes(0, 1)
     first, second, both = 16 * (ahead + behind) - (far_ahead + far_behind)
     mixed = (both - first - second) / 2
-    hessian = np.stack([first, mixed, mixed, second], axis=1).reshape(
-        len(at), 2, 2, centre.shape[1]
-    )
-    return (
-        centre,
-        gradient / (12 * steps[..., None]),
-        hessian / (12 * outer(steps, steps)[..., None]),
-    )
+    hessian = np.moveaxis(np.array([[first, mixed], [mixed, second]]), 2, 0)
+    gradient /= 12 * steps[..., None]
+    return centre, gradient, hessian / (12 * outer(steps, steps)[..., None])
 
 
 def apply(matrix: Array, vector: Array) -> Array:

@@ -80,10 +80,8 @@ class _Axis:
 
     def histogram(self, side: Measured, x: Array, mass: Array) -> tuple[Array, Array]:
         """Heights and edges. Outliers get wide bins of their own, so the rest keep their detail."""
-        places, bins = (
-            self.place(side.values),
-            min(int(2 * np.sum(~side.censored) ** (1 / 3)) + 1, 60),
-        )
+        places = self.place(side.values)
+        bins = min(int(2 * np.sum(~side.censored) ** (1 / 3)) + 1, 60)
         low, first, third, high = np.quantile(places, [0, 0.25, 0.75, 1])
         reach = np.inf if side.censored.any() else 3 * (third - first) or np.inf
         start, end = max(low, first - reach), min(high, third + reach)
@@ -92,9 +90,8 @@ class _Axis:
             # Rounded values would make a comb, unless each bin spans a whole number of their steps.
             step = np.diff(x).min() if len(x) > 1 else abs(low) / 25 or 1
             width = step * max(round((end - start) / bins / step), 1)
-            inner = (
-                start - step / 2 + width * np.arange(np.ceil((end - start + step / 2) / width) + 1)
-            )
+            needed = np.ceil((end - start + step / 2) / width)
+            inner = start - step / 2 + width * np.arange(needed + 1)
         edges = np.union1d(inner, [min(low, inner[0]), max(high, inner[-1])])
         heights = np.histogram(self.place(x), edges, weights=mass)[0] / np.diff(edges)
         return heights, self.value(edges)
@@ -115,9 +112,8 @@ def _sample(ax: Axes, axis: _Axis, side: Measured, grid: Array) -> float:
         ax.stairs(heights, edges, color=colour, linestyle=dashes, linewidth=1.5, label=label)
         return float(top)
     density = np.exp(axis.log_density(side, grid))
-    label += f", {side.family.title}" + (
-        r" ($\blacktriangleright$ censored)" * bool(side.censored.any())
-    )
+    key = r" ($\blacktriangleright$ censored)" if side.censored.any() else ""
+    label += f", {side.family.title}{key}"
     ax.plot(grid, np.minimum(density, 3 * top), color=colour, linestyle=dashes, label=label)
     return float(max(top, min(density.max(), 3 * top)))
 

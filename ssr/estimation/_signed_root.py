@@ -7,6 +7,16 @@ stopped at a set number of failures and an approximation for other censoring.
 
 The greatest likelihood for a given R is also the most extreme R for a given likelihood. The second
 form is used: ``r`` is always a small number, whereas the log odds may be 1 or 1e20.
+
+A worked case: eight normal strengths (512, 478, 530, 495, 551, 467, 508, 523) against a load of 450
+give R = 0.988. The 95% lower bound is where r* = -1.645.
+
+1. At r = ±`_BRIDGE` the correction ``r* - r`` averages 0.343, so `_limit` first tries r = -1.988.
+2. `_onto_contour` stretches a ray from the maximum until the log-likelihood has fallen by r² / 2.
+3. `_extreme` takes `_newton` steps along that contour to its lowest odds, where the correction is
+   0.352. Secants in r repeat steps 2 and 3, and end at r = -1.997.
+
+There R = 0.840. This case also has an exact bound, 0.838, while r alone would claim 0.886.
 """
 
 from collections.abc import Callable
@@ -17,12 +27,25 @@ from scipy import special
 
 from ssr._checks import Array, Mask, Rows
 from ssr._search import secant_root
-from ssr.estimation._exact import Method
+from ssr.estimation._interval_method import Method
 from ssr.estimation._likelihood import Likelihood
 from ssr.estimation._numerics import apply, eigen, length, outer
 from ssr.estimation._odds import Odds
 
 _BRIDGE = 0.05  # nearer to r = 0 than this, log(q / r) / r is mostly rounding error
+_EXACT = 1e-7  # the last step of a walk along a contour, in standard errors
+_ROUGH, _SCREEN = 0.02, 0.2  # the same, to choose among rival walks, and in `doubtful`
+_ON_CONTOUR = 1e-9  # the relative error allowed in a point's signed root
+_MOST_STEPS = 100  # of one walk
+_LEAN = 1 / 4  # how much of the main heading goes into a ray that blames one spread
+_TRUSTED = 1e-3  # a shorter step changes the odds by less than their own error
+_NOISY = 1e-4  # below this length steps should shrink fast: one that does not is noise
+_LEAST_BEND, _FLAT = 1e-7, 1e-4  # curvatures: the floor for a step, and for a correction
+_SADDLE, _STEP_OFF = -1e-3, 0.2  # the curvature that marks a saddle, and the least step from it
+_WORTHWHILE = 1e-8  # the gain in log-likelihood for which flat ground is walked
+_FAR_OUT, _FAR_SLACK = 1000, 0.01  # log odds past underflow, and the tolerance that will do there
+_FIRST_SHARE = 0.7  # of the limit's r*: where screening first looks
+_AIM, _SAFE = 0.12, 0.05  # how far short of that r* it aims next, and must stay to be believed
 
 
 class _Point(NamedTuple):
@@ -51,7 +74,7 @@ class SignedRoot(Method):
         odds = self.log_odds(self.likelihood.best, self.likelihood.rows, 1e-10).value
         return special.expit(odds), special.expit(-odds)
 
-    def limit(self, tail: Array, side: Array, rows: Rows) -> Array:
+    def _limit(self, tail: Array, side: Array, rows: Rows) -> Array:
         z = -side * special.ndtri(tail)
         distinct, which = np.unique(rows, return_inverse=True)
         ends, twice = np.repeat([-_BRIDGE, _BRIDGE], len(distinct)), np.tile(distinct, 2)
@@ -59,7 +82,7 @@ class SignedRoot(Method):
         central = np.nan_to_num(bridge.correction.reshape(2, -1).mean(axis=0))[which]
         # Either sample's spread could take the blame, so each leads a search of its own as well.
         wider = np.moveaxis(self.likelihood.basis[rows][:, 1::2], 1, 0) * np.sign(z)[:, None]
-        blamed = np.nan_to_num(wider / length(wider)[..., None]) + self.heading[rows] / 4
+        blamed = np.nan_to_num(wider / length(wider)[..., None]) + _LEAN * self.heading[rows]
         rays, odds = np.concatenate([self.heading[rows][None], blamed]), np.empty(len(rows))
 
         def excess(r: Array, at: Rows) -> Array:
@@ -73,19 +96,19 @@ class SignedRoot(Method):
             miss = r + central[at] - np.where(r == out, np.sign(r) * caution, 0) - z[at]
             return np.where(np.abs(miss) < _slack(odds[at]), 0, miss)
 
-        secant_root(excess, z - central, 1e-7, stride=1.0)
+        secant_root(excess, z - central, _EXACT, stride=1.0)
         return odds
 
     def doubtful(self, truth: float, tail: float, side: Array) -> Rows:
         """The rows where a rough constrained fit, short of the limit, does not reach `truth`."""
         z, rows = -special.ndtri(tail), self.likelihood.rows
-        size, rays = np.full(len(rows), 0.7 * z), self.heading
+        size, rays = np.full(len(rows), _FIRST_SHARE * z), self.heading
         for _ in range(2):
             r = side[rows] * np.fmax(size, _BRIDGE)
-            point = self._extreme(r, r[:, None] * rays, rows, tolerance=0.2)
+            point = self._extreme(r, r[:, None] * rays, rows, tolerance=_SCREEN)
             spare = z - side[rows] * (r + point.correction)
-            still = ~((side[rows] * (point.odds - truth) > 0) & (spare > 0.05))
-            size = (np.abs(r) + np.clip(spare - 0.12, -1, 1))[still]
+            still = ~((side[rows] * (point.odds - truth) > 0) & (spare > _SAFE))
+            size = (np.abs(r) + np.clip(spare - _AIM, -1, 1))[still]
             rows, rays = rows[still], (point.u / r[:, None])[still]
             if not rows.size:
                 break
@@ -104,13 +127,14 @@ class SignedRoot(Method):
             deviance = 2 * np.maximum(self.likelihood.top[rows[at]] - reached, 0)
             return np.asarray(np.log(deviance / r[at] ** 2) / 2)
 
-        stretch = secant_root(excess, np.zeros(len(r)), 1e-9, stride=1.0)
+        stretch = secant_root(excess, np.zeros(len(r)), _ON_CONTOUR, stride=1.0)
         return np.asarray(u * np.exp(stretch)[:, None])
 
     def _farthest(self, r: Array, starts: Array, rows: Rows) -> tuple[_Point, Array]:
         """The best of several rough searches, made exact, and where each should start next time."""
         tries, each = len(starts), np.arange(len(r))
-        rough = self._extreme(np.tile(r, tries), np.concatenate(starts), np.tile(rows, tries), 0.02)
+        rays = np.concatenate(starts)
+        rough = self._extreme(np.tile(r, tries), rays, np.tile(rows, tries), _ROUGH)
         ends = rough.u.reshape(starts.shape)
         winner = np.fmax(np.sign(r) * rough.odds.reshape(tries, -1), -np.inf).argmax(axis=0)
         point = self._extreme(r, ends[winner, each], rows)
@@ -119,15 +143,14 @@ class SignedRoot(Method):
         stranded[winner, each] = np.isnan(point.correction)
         return point, np.where(stranded[..., None], starts, ends)
 
-    def _extreme(self, r: Array, start: Array, rows: Rows, tolerance: float = 1e-7) -> _Point:
+    def _extreme(self, r: Array, start: Array, rows: Rows, tolerance: float = _EXACT) -> _Point:
         """Walk the likelihood's contour to its highest odds (r > 0) or its lowest (r < 0)."""
         best = _Point(start.copy(), np.full(len(r), np.nan), np.full(len(r), np.nan))
         move, reach, at = np.zeros_like(start), np.abs(r), np.arange(len(r))
-        for _ in range(100):
+        for _ in range(_MOST_STEPS):
             trial = self._onto_contour(best.u[at] + move[at], r[at], rows[at])
             odds, size = self._odds(trial, rows[at]), length(move[at])
-            # A short Newton step is trusted: it changes the odds by less than their own error.
-            retreats = (np.sign(r[at]) * (odds.value - best.odds[at]) < 0) & (size > 1e-3)
+            retreats = (np.sign(r[at]) * (odds.value - best.odds[at]) < 0) & (size > _TRUSTED)
             kept = np.isfinite(odds.value) & ~retreats
             new, going = at[kept], np.ones(len(at), dtype=bool)
             reach[at] = np.where(kept, np.maximum(reach[at], 2 * size), size / 4)
@@ -136,8 +159,7 @@ class SignedRoot(Method):
                 trial[kept], r[new], odds.gradient[kept], odds.hessian[kept], rows[new]
             )
             move[at] *= np.minimum(1, reach[at] / length(move[at]))[:, None]
-            # Close in, Newton's steps shrink fast. One that does not is noise in the odds.
-            going &= ~((size > 0) & (size < 1e-4) & kept & (length(move[at]) > size / 2))
+            going &= ~((size > 0) & (size < _NOISY) & kept & (length(move[at]) > size / 2))
             at = at[going & (length(move[at]) > np.maximum(tolerance, _slack(best.odds[at])))]
             if not at.size:
                 break
@@ -154,18 +176,18 @@ class SignedRoot(Method):
         nuisance = along @ (information - multiplier[:, None] * hessian) @ along
         values, vectors = eigen(nuisance + outer(normal, normal))
         pull = apply(vectors.mT, apply(along, multiplier * gradient))
-        steps = pull / np.maximum(np.abs(values), 1e-7)
+        steps = pull / np.maximum(np.abs(values), _LEAST_BEND)
         # Symmetrical data start on a saddle, where nothing pulls: step off it.
-        steps = np.where(values < -1e-3, np.copysign(np.maximum(np.abs(steps), 0.2), steps), steps)
+        steps = np.copysign(np.maximum(np.abs(steps), _STEP_OFF * (values < _SADDLE)), steps)
 
         departure = jacobian @ along + outer(self.canonical[rows] - canonical, normal)
         q = np.abs(np.linalg.det(departure) * self.volume[rows]) / np.sqrt(values.prod(axis=1))
         correction = np.log(q / np.abs(r)) / r
-        flat = np.abs(values).min(axis=1) < 1e-4  # as when an inverse Gaussian's mean runs away
+        flat = np.abs(values).min(axis=1) < _FLAT  # as when an inverse Gaussian's mean runs away
         correction[flat | ~np.isfinite(correction)] = np.nan
-        return apply(vectors, steps), correction, ~flat | ((pull * steps).sum(axis=1) > 1e-8)
+        return apply(vectors, steps), correction, ~flat | ((pull * steps).sum(axis=1) > _WORTHWHILE)
 
 
 def _slack(odds: Array) -> Array:
     """How roughly a search may end: far past underflow, its last digits change nothing."""
-    return np.where(np.abs(odds) > 1000, 0.01, 0)
+    return np.where(np.abs(odds) > _FAR_OUT, _FAR_SLACK, 0)

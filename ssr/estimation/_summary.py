@@ -27,11 +27,8 @@ def samples(sides: list[Measured | Known]) -> tuple[Table, list[str]]:
     for side in sides:
         if isinstance(side, Known):
             low, high = side.values
-            known = (
-                f"fixed at {low:.6g}"
-                if side.fixed
-                else f"known, 90% of it from {low:.6g} to {high:.6g}"
-            )
+            varying = f"known, 90% of it from {low:.6g} to {high:.6g}"
+            known = f"fixed at {low:.6g}" if side.fixed else varying
             notes.append(f"The {side.name} is {known}.")
         elif side.distribution is None:
             head = ["Least", "Median", "Greatest"]
@@ -40,9 +37,8 @@ def samples(sides: list[Measured | Known]) -> tuple[Table, list[str]]:
         else:
             head = ["Model", "Parameters", "KS distance"]
             fitted = ", ".join(f"{name} {value:.6g}" for name, value in side.parameters.items())
-            table.append(
-                [side.name, _size(side), side.family.title, fitted, f"{side.distance():.3f}"]
-            )
+            distance = f"{side.distance():.3f}"
+            table.append([side.name, _size(side), side.family.title, fitted, distance])
             if side.mean_is_unbounded:
                 notes.append(f"The likelihood sets no upper limit on the {side.name}'s mean.")
     return [["Sample", "Size", *head], *table], notes

@@ -164,9 +164,8 @@ def _accumulated_tails(side: list[Law], row: Rows, x: Array) -> Array:
 
     if law.kind == "lattice":
         counts = _count(law, (slice(None), None), points)
-        found = refine(
-            _lattice_mesh(law, counts[:, :0], counts), measure_lattice, judge, whole=True
-        )
+        panels = _lattice_mesh(law, counts[:, :0], counts)
+        found = refine(panels, measure_lattice, judge, whole=True)
     else:
         panels, side = _continuous.mesh_through(side, points)
         found = refine(panels, measure_density, judge)

@@ -1,5 +1,6 @@
 """How much stronger a part must be."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +10,9 @@ from scipy import special
 from scipy.optimize import elementwise
 
 from ssr import _checks
-from ssr._checks import Array
+from ssr._checks import Array, Rows
 from ssr._search import least_count
-from ssr.interference._problem import Problem, evaluate, pose_pair, warn_if_doubtful
+from ssr.interference._problem import Outcome, evaluate, pose_pair
 
 # The search is over the factor's logarithm to base 2.
 _MOST_DOUBLINGS = 255  # a factor of 6e76
@@ -48,7 +49,8 @@ def factor_needed(
     ------
     ValueError
         If no factor reaches the target. A normal strength, for one, is sometimes negative, and no
-        factor mends that. The message gives the best reliability that was found.
+        factor mends that. The message gives the best reliability that was found. Also if the
+        stress is 0, against which every factor gives the same reliability.
 
     Examples
     --------
@@ -59,43 +61,69 @@ def factor_needed(
     """
     goal = _checks.probability("target", target)
     problem = pose_pair(strength, stress, components, required, target=goal)
-    goal = np.broadcast_to(goal, problem.shape).ravel()
+    load = problem.stress[0]
+    refuse_no_load([load.loc, load.low, load.high])
+
+    def scaled(log_factor: Array, rows: Rows) -> Outcome:
+        some, factor = problem.take(rows), 2**log_factor
+        with np.errstate(over="ignore"):
+            laws = [replace(x, loc=x.loc * factor, scale=x.scale * factor) for x in some.strength]
+        return evaluate(some._replace(strength=laws))
+
     # A sum of a few probabilities may equal the target, and yet round to just below it.
     stepped = any(side[0].discrete and side[0].family != "number" for side in problem[:2])
-    wanted = special.ndtri(goal - 4 * np.spacing(goal) * stepped)
+    goal = np.broadcast_to(goal - 4 * np.spacing(goal) * stepped, problem.shape)
+    factor = least_factor(lambda *at: scaled(*at).beta_or_infinity, goal, "reliability found")
+    if (rows := np.flatnonzero(factor)).size:
+        outcome = scaled(np.log2(np.ravel(factor)[rows]), rows)
+        outcome.checked("probability behind the factor", outcome.smaller)
+    return factor
 
-    def surplus(log_factor: Array, rows: Any = slice(None)) -> Array:
-        """The reliability index less that wanted: never 0, so that a search crosses a plateau."""
-        fails, holds, _, index = _scaled(problem.take(rows), log_factor)
-        difference = np.where(np.isnan(index), 40 * np.sign(holds - fails), index) - wanted[rows]
+
+def refuse_no_load(loads: ArrayLike) -> None:
+    """Raise if all the numbers that describe a stress, along the first axis, are 0."""
+    if not np.any(loads, axis=0).all():
+        raise ValueError(
+            "stress is 0, and against 0 every factor on the strength gives the same reliability. "
+            "For paired measurements, scale the strengths before you take the differences"
+        )
+
+
+def least_factor(
+    index: Callable[[Array, Rows], Array],
+    goal: Array,
+    what: str,
+    sweep: Array = _SWEEP,
+    tolerance: float = 1e-13,
+) -> Array:
+    """The least factors at which a probability, called `what`, reaches each `goal`.
+
+    ``index(log2(factor), rows)`` is its normal score. If no doubling is enough, `sweep` is tried.
+    """
+    wanted, every = special.ndtri(goal.ravel()), np.arange(goal.size)
+
+    def surplus(log_factor: Array, rows: Rows = every) -> Array:
+        """The index less that wanted: never 0, so that a search crosses a plateau."""
+        difference = index(log_factor, rows) - wanted[rows]
         return np.where(difference == 0, 1e-300, difference.clip(-80, 80))
 
+    sweep = np.append(sweep, _MOST_DOUBLINGS - 1)
     # Double the strength until it is enough, and then halve it until it is not.
-    enough = least_count(lambda k: surplus(k - 1.0) > 0, goal.shape, _MOST_DOUBLINGS) - 1.0
+    enough = least_count(lambda k: surplus(k - 1.0) > 0, every.shape, _MOST_DOUBLINGS) - 1.0
     for row in np.flatnonzero(enough < 0):  # it may peak, if both sides can be negative
-        holds = _scaled(problem.take(np.full(len(_SWEEP), row)), _SWEEP)[1]
-        if not (holds >= goal[row]).any():
+        swept = index(sweep, np.full(len(sweep), row))
+        if not (swept >= wanted[row]).any():
             raise ValueError(
-                f"target {goal[row]:.15g} is out of reach: the best reliability found for any "
-                f"factor on strength is {holds.max():.15g}"
+                f"target {goal.flat[row]:.14g} is out of reach: for any factor on strength, the "
+                f"best {what} is {special.ndtr(swept.max()):.14g}"
             )
-        enough[row] = _SWEEP[np.argmax(holds >= goal[row])]
-    halvings = least_count(lambda k: surplus(enough - k) < 0, goal.shape, _MOST_DOUBLINGS)
+        enough[row] = sweep[np.argmax(swept >= wanted[row])]
+    halvings = least_count(lambda k: surplus(enough - k) < 0, every.shape, _MOST_DOUBLINGS)
 
-    rows, factor = np.flatnonzero(halvings), np.zeros(len(goal))
+    rows, factor = np.flatnonzero(halvings), np.zeros(goal.size)
     if rows.size:
         bracket = (enough - halvings)[rows], enough[rows]
-        tolerances = {"xatol": 1e-13, "fatol": 0}
+        tolerances = {"xatol": tolerance, "fatol": 0}
         root = elementwise.find_root(surplus, bracket, args=(rows,), tolerances=tolerances)
-        least = np.where(root.f_bracket[0] > 0, *root.bracket)
-        fails, holds, error, _ = _scaled(problem.take(rows), least)
-        warn_if_doubtful("probability behind the factor", np.minimum(fails, holds), error)
-        factor[rows] = 2**least
-    return factor.reshape(problem.shape)[()]
-
-
-def _scaled(problem: Problem, log_factor: Array) -> tuple[Array, ...]:
-    factor = 2**log_factor
-    with np.errstate(over="ignore"):
-        laws = [replace(x, loc=x.loc * factor, scale=x.scale * factor) for x in problem.strength]
-    return evaluate(problem._replace(strength=laws))
+        factor[rows] = 2 ** np.where(root.f_bracket[0] > 0, *root.bracket)
+    return factor.reshape(goal.shape)[()]

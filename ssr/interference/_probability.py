@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssr import _units
 from ssr._checks import Array
-from ssr.interference._problem import AccuracyWarning, evaluate, pose_pair, warn_if_doubtful
+from ssr._warn import warn
+from ssr.interference._problem import AccuracyWarning, evaluate, pose_pair
 
 
 def reliability(
@@ -15,7 +15,7 @@ def reliability(
 ) -> Array:
     """The probability that strength exceeds stress: R = P(X > Y). A tie is a failure.
 
-    The method, its accuracy and its limits are described under :mod:`ssr.interference`.
+    Its accuracy is described under :mod:`ssr.interference`.
 
     Parameters
     ----------
@@ -64,9 +64,8 @@ def reliability(
     >>> reliability(strength, stress, components=4, required=[4, 3, 1]).round(5)
     array([0.96316, 0.99797, 0.99996])
     """
-    _, holds, error, _ = evaluate(pose_pair(strength, stress, components, required))
-    warn_if_doubtful("reliability", holds, error)
-    return holds[()]
+    outcome = evaluate(pose_pair(strength, stress, components, required))
+    return outcome.checked("reliability", outcome.holds)
 
 
 def failure_probability(
@@ -84,9 +83,8 @@ def failure_probability(
     >>> print(f"{failure_probability(stats.Normal(mu=200, sigma=4), stats.norm(100, 3)):.8e}")
     2.75362412e-89
     """
-    fails, _, error, _ = evaluate(pose_pair(strength, stress, components, required))
-    warn_if_doubtful("failure probability", fails, error)
-    return fails[()]
+    outcome = evaluate(pose_pair(strength, stress, components, required))
+    return outcome.checked("failure probability", outcome.fails)
 
 
 def reliability_index(
@@ -107,9 +105,9 @@ def reliability_index(
     >>> reliability_index(stats.norm([115, 55, 600], 4), stats.norm(100, 3))
     array([  3.,  -9., 100.])
     """
-    fails, holds, error, index = evaluate(pose_pair(strength, stress, components, required))
-    warn_if_doubtful("probability behind the index", np.minimum(fails, holds), error)
-    if (beyond := np.isnan(index)).any():
+    outcome = evaluate(pose_pair(strength, stress, components, required))
+    outcome.checked("probability behind the index", outcome.smaller)
+    if np.isnan(outcome.beta).any():
         message = "the index is beyond 36 in size, too far out to compute: it is given as infinite"
-        _units.warn(message, AccuracyWarning)
-    return np.where(beyond, np.copysign(np.inf, holds - fails), index)[()]
+        warn(message, AccuracyWarning)
+    return outcome.beta_or_infinity[()]

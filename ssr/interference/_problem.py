@@ -13,6 +13,7 @@ from scipy import special
 from ssr import _checks, _units
 from ssr._checks import Array
 from ssr._special import index_of
+from ssr._warn import warn
 from ssr.interference import _continuous, _discrete, _scores
 from ssr.interference._laws import Law
 from ssr.interference._scipy import read
@@ -40,9 +41,36 @@ class Problem(NamedTuple):
         return Problem(strength, stress, self.system.take(rows), names=self.names)
 
 
-def solve(strength: Any, stress: Any) -> tuple[Array, ...]:
-    """The results of `evaluate` with no warning of any kind, for use within the package."""
-    return evaluate(pose({"strength": strength, "stress": stress}))
+class Outcome(NamedTuple):
+    """What `evaluate` finds, for each element of a problem."""
+
+    fails: Array
+    holds: Array
+    error: Array  # absolute, of either probability
+    beta: Array  # the reliability index: NaN where it is too large to compute
+
+    @property
+    def smaller(self) -> Array:
+        return np.minimum(self.fails, self.holds)
+
+    @property
+    def beta_or_infinity(self) -> Array:
+        infinite = np.copysign(np.inf, self.holds - self.fails)
+        return np.where(np.isnan(self.beta), infinite, self.beta)
+
+    def checked(self, what: str, probability: Array) -> Array:
+        """One of the probabilities, with a warning if its error is more than is promised."""
+        excess = self.error / (_PROMISE * probability + _continuous.TINY)
+        if (doubtful := ~(excess <= 1)).any():
+            where = f" at {doubtful.sum():,} of {doubtful.size:,} places" if doubtful.ndim else ""
+            worst = np.argmax(excess)
+            warn(
+                f"the {what} may be inaccurate{where}: {probability.flat[worst]:.6g} could be out "
+                f"by {min(self.error.flat[worst], 1):.1g}. A density or CDF is too rough or too "
+                "slow, or has too few correct digits, where strength and stress meet",
+                AccuracyWarning,
+            )
+        return probability[()]
 
 
 def tails(name: str, strength: Any, stress: Array) -> Array:
@@ -58,9 +86,9 @@ def tails(name: str, strength: Any, stress: Array) -> Array:
             found = _discrete.own_tails(problem.strength, slice(None), problem.stress[0].loc)
         _check_total(name, problem.strength, found.sum(axis=0))
         return found.reshape(2, *problem.shape)
-    fails, holds, error, _ = evaluate(problem)
-    warn_if_doubtful(f"tail of {name}", np.minimum(fails, holds), error)
-    return np.array([fails, holds])
+    outcome = evaluate(problem)
+    outcome.checked(f"tail of {name}", outcome.smaller)
+    return np.array([outcome.fails, outcome.holds])
 
 
 def pose_pair(strength: Any, stress: Any, *system: Any, **others: Array) -> Problem:
@@ -73,7 +101,7 @@ def pose_pair(strength: Any, stress: Any, *system: Any, **others: Array) -> Prob
     several = [name for name, value in numbers.items() if np.size(_units.bare(value)) > 1]
     pairs = [name for name in several if type(sides[name]) is tuple and len(sides[name]) == 2]
     if pairs or len(several) == 2:
-        _units.warn(
+        warn(
             f"the numbers in {' and '.join(pairs or several)} are separate cases, each with its "
             "own answer. For a mean and a standard deviation, pass scipy.stats.norm(mean, sd); "
             "for samples, call ssr.estimate"
@@ -125,11 +153,8 @@ def _quietly() -> Iterator[None]:
 
 
 @_quietly()
-def evaluate(problem: Problem) -> tuple[Array, ...]:
-    """Failure probability, reliability, their absolute error, and the index (NaN if too large).
-
-    Each row takes the first method that serves: a formula, the short cut, or the general one.
-    """
+def evaluate(problem: Problem) -> Outcome:
+    """Each row takes the first method that serves: a formula, the short cut, or the general one."""
     x, y, system = problem[:3]
     found = np.full((4, len(system.fatal)), np.nan)
     if len(x) == len(y) == 1:
@@ -152,14 +177,14 @@ def evaluate(problem: Problem) -> tuple[Array, ...]:
         found[:, rows] = _results(fails, holds, error)
         if (faint := np.minimum(fails, holds) < _continuous.TINY).any():
             found[3, rows[faint & _overlap(some.strength, some.stress)]] = np.nan
-    return tuple(values.reshape(problem.shape) for values in found)
+    return Outcome(*(values.reshape(problem.shape) for values in found))
 
 
-def _results(fails: Array, holds: Array, error: Array | float) -> Array:
-    """The four results of `evaluate`, all from the smaller probability."""
+def _results(fails: Array, holds: Array, error: Array | float) -> Outcome:
+    """The whole outcome, from the smaller probability."""
     sound, small = fails < holds, np.clip(np.minimum(fails, holds), 0, 0.5)
-    both = np.where(sound, [small, 1 - small], [1 - small, small])
-    return np.array([*both, error + 0 * small, np.where(sound, -1, 1) * special.ndtri(small)])
+    fails, holds = np.where(sound, [small, 1 - small], [1 - small, small])
+    return Outcome(fails, holds, error + 0 * small, np.where(sound, -1, 1) * special.ndtri(small))
 
 
 def _check_total(name: str, side: list[Law], total: Array) -> None:
@@ -191,8 +216,8 @@ def _batch(problem: Problem) -> int:
     return max((8192 if problem.system.single.all() else 1024) // work, 1)
 
 
-def _closed_form(x: Law, y: Law) -> Array:
-    """The results of `evaluate` for the pairs that have a formula, and NaN for the others."""
+def _closed_form(x: Law, y: Law) -> Outcome:
+    """The outcome for the pairs that have a formula, and NaN for the others."""
     families, none = {x.family, y.family}, np.zeros(len(x.loc))
     log_ratio = np.log1p(np.abs(x.scale - y.scale) / np.minimum(x.scale, y.scale))
     log_ratio *= np.sign(x.scale - y.scale)
@@ -200,9 +225,7 @@ def _closed_form(x: Law, y: Law) -> Array:
     if families <= {"expon", "weibull_min"}:
         x_shape, y_shape = (law.shapes[0] if law.shapes else 1 for law in (x, y))
         log_odds = np.where(usable & (x_shape == y_shape), x_shape * log_ratio, np.nan)
-        return np.array(
-            [special.expit(-log_odds), special.expit(log_odds), none, index_of(log_odds)]
-        )
+        return Outcome(special.expit(-log_odds), special.expit(log_odds), none, index_of(log_odds))
     if families - {"number"} == {"norm"}:
         spread = np.hypot(*(law.scale / 2 * (law.family == "norm") for law in (x, y)))
         index = (x.loc / 2 - y.loc / 2) / spread
@@ -210,18 +233,4 @@ def _closed_form(x: Law, y: Law) -> Array:
         index = np.where(usable, log_ratio / np.hypot(x.shapes[0], y.shapes[0]), np.nan)
     else:
         index = none + np.nan
-    return np.array([special.ndtr(-index), special.ndtr(index), none, index])
-
-
-def warn_if_doubtful(what: str, value: Array, error: Array) -> None:
-    """Warn if the `error` of a probability is more than is promised."""
-    excess = error / (_PROMISE * value + _continuous.TINY)
-    if (doubtful := ~(excess <= 1)).any():
-        where = f" at {doubtful.sum():,} of {doubtful.size:,} places" if doubtful.ndim else ""
-        worst = np.argmax(excess)
-        _units.warn(
-            f"the {what} may be inaccurate{where}: {value.flat[worst]:.6g} could be out by "
-            f"{min(error.flat[worst], 1):.1g}. A density or CDF is too rough or too slow, or has "
-            "too few correct digits, where strength and stress meet",
-            AccuracyWarning,
-        )
+    return Outcome(special.ndtr(-index), special.ndtr(index), none, index)

@@ -10,6 +10,15 @@ A panel is the image of 0 < t < 1. The distance from its anchor is
 - in proportion to t on one that is *open* at its anchor, and to 1 / t on one open at infinity.
 
 Here t runs from the open end, but the nodes are always listed from left to right.
+
+A worked case: near 0, a gamma density of shape 1/2 is about ``x**-0.5 / √π``.
+
+1. On the closed panel from 0.01 to 1, x is ``0.01 * 100**t``. `densities` multiplies by dx/dt and
+   gets a multiple of ``10**t``, which is so smooth that `RULE` integrates it to rounding error.
+2. On the open panel from 0 to 0.01, x is ``0.01 * t``, and the integrand is still infinite at
+   t = 0. `_lump` measures its power of t from three nodes, and integrates that power exactly.
+3. Shift the density to start at 1, and no float is nearer its end than 2e-16, though 2e-8 of the
+   mass is. `_near_end` asks a little farther in, and corrects by the power of the depth.
 """
 
 from typing import NamedTuple
@@ -22,23 +31,32 @@ from ssr.interference._laws import Law
 from ssr.interference._mesh import FARTHEST, Panels, gap
 
 _NODES = 29
+_ERROR_TERMS = 4  # the last coefficients: two of each parity, in case one vanishes by chance
 _X = chebyshev.chebpts2(_NODES)
 
 # The values at the nodes, times each of these matrices, give:
 _SERIES = np.linalg.inv(chebyshev.chebvander(_X, _NODES - 1))  # (transposed) the coefficients,
 RUNNING = chebyshev.chebval(_X, chebyshev.chebint(_SERIES, lbnd=-1)) / 2  # integrals to each node,
 _DERIVATIVE = chebyshev.chebval(_X, chebyshev.chebder(_SERIES)) * 2  # derivatives there,
-RULE = np.column_stack([RUNNING[:, -1], _SERIES[-4:].T / 2])  # the integral and four error terms.
+RULE = np.column_stack([RUNNING[:, -1], _SERIES[-_ERROR_TERMS:].T / 2])  # the integral and errors.
 
 _CLOSED, _OPEN_LEFT, _OPEN_RIGHT = range(3)
 _T = (_X + 1) / 2
-_LOG_T = np.log(np.maximum(_T, 1e-14))  # stops just short of the open end
+_LEAST_T = 1e-14  # the end node stops just short of an open end
+_LOG_T = np.log(np.maximum(_T, _LEAST_T))
 # For each form of panel, the s in ``distance = base * exp(rate * s)``, and log |ds/dt|.
 _S = np.array([_T, _LOG_T, _LOG_T[::-1]])
 _LOG_S_SLOPE = np.array([0 * _T, -_LOG_T, -_LOG_T[::-1]])
 
-_PROBES = np.array([1, 64, 9.25, 1.75, 4.25])  # depths inside an end, in steps of four floats
+_STEP = 4  # floats: a point this far inside an end or an edge cannot round back across it
+_PROBES = np.array([1, 64, 9.25, 1.75, 4.25])  # depths inside an end, in such steps
 _NEAR_END = 1e11  # steps; deeper than this, rounding a node moves a power of the depth very little
+_MISFIT_MARGIN = 20  # the doubt in a corrected density, over the misfit that the probes show
+_DRIFT_MARGIN, _DEEP_DRIFT = (
+    10,
+    0.2,
+)  # the doubt in a lump, over the drift in its power: see `_lump`
+_MOST_DRIFT = 0.1  # of the power: with more, the integrand is no power of t
 
 
 class Density(NamedTuple):
@@ -51,7 +69,7 @@ class Density(NamedTuple):
 
 def error_of(sums: Array) -> Array:
     """The error of an integral, from the values times `RULE`."""
-    return np.asarray(np.abs(sums[:, 1:]) @ np.ones(4))
+    return np.asarray(np.abs(sums[:, 1:]) @ np.ones(_ERROR_TERMS))
 
 
 def densities(panels: Panels, *sides: list[Law]) -> list[Density]:
@@ -74,9 +92,8 @@ def densities(panels: Panels, *sides: list[Law]) -> list[Density]:
             inside = panels.within(*np.sort(law.ends, axis=0))
             if inside.any():
                 some = slice(None) if inside.all() else np.flatnonzero(inside)
-                part, misfit = _integrand(
-                    law, panels.take(some), distance[some], log_jacobian[some]
-                )
+                covered = panels.take(some)
+                part, misfit = _integrand(law, covered, distance[some], log_jacobian[some])
                 values[some] += part
                 doubt[some] += misfit
         sums = values @ RULE
@@ -104,14 +121,14 @@ def _integrand(
     logs = log_jacobian + (np.log(law.weight) - np.log(np.abs(scale)))
     if law.kind == "steps":
         middle = z[:, [_NODES // 2]]  # it must not round back across the anchor, into another step
-        middle += 4 * np.spacing(np.abs(middle)) * np.sign(distance[:, :1] / scale)
+        middle += _STEP * np.spacing(np.abs(middle)) * np.sign(distance[:, :1] / scale)
         return np.exp(logs + law.at(middle, row)), doubt
 
     above_low = np.minimum(z[:, 0], z[:, -1]) - law.low[row]
     below_high = law.high[row] - np.maximum(z[:, 0], z[:, -1])
     upper = (below_high < above_low).astype(np.intp)
     end = np.where(upper, law.high[row], law.low[row])
-    step = np.maximum(4 * np.spacing(np.abs(end)), 1 / FARTHEST)
+    step = np.maximum(_STEP * np.spacing(np.abs(end)), 1 / FARTHEST)
     close = np.flatnonzero(np.minimum(above_low, below_high) < _NEAR_END * step)
     if not close.size:
         logs += law.at(z, row)
@@ -142,7 +159,7 @@ def _near_end(law: Law, row: Rows, end: Array, step: Array, depth: Array) -> tup
     power = rise[:, :1] / run[:, :1]
     correction = power * (np.log(depth) - np.log(scale) - np.log(np.abs(z - end)))
     misfit = np.abs(rise - power * run).max(axis=1, keepdims=True)
-    doubt = np.minimum(20 * misfit, 1) * step / inside  # with a margin, and at most the whole value
+    doubt = np.minimum(_MISFIT_MARGIN * misfit, 1) * step / inside  # at most the whole value
     return z, np.nan_to_num(correction, posinf=0, neginf=0), np.nan_to_num(doubt)
 
 
@@ -161,8 +178,8 @@ def _lump(values: Array, error: Array, form: Rows) -> Array:
         inner_power, power = 1 + np.diff(np.log(three)).T / np.diff(_LOG_T[[0, 1, -1]])[:, None]
         mass, drift = three[:, 2] / power, np.abs(inner_power - power)
         # The mass lies about 1 / power deep in log t, over which a drift acts quadratically.
-        doubt = mass * drift * (10 + 0.2 / power**2)
-        better = (drift < power / 10) & (doubt < error[rising])
+        doubt = mass * drift * (_DRIFT_MARGIN + _DEEP_DRIFT / power**2)
+        better = (drift < _MOST_DRIFT * power) & (doubt < error[rising])
         chosen = rising[better]
         values[chosen], error[chosen], lumped[chosen] = mass[better, None], doubt[better], 1
     return lumped

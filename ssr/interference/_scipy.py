@@ -82,6 +82,11 @@ def _agrees(specimen: Any) -> bool:
 
 
 def _read(name: str, value: Any) -> list[Law]:
+    if value is None:
+        raise ValueError(
+            f"{name} is None, as in a nonparametric fit, where the distribution is missing: that "
+            "needs a model. Fit one, or ask the fit itself for its reliability or factor_needed"
+        )
     if isinstance(value, type):
         raise ValueError(f"{name} is a class: give it its parameters, as in {value.__name__}(...)")
     if isinstance(value, stats.rv_continuous | stats.rv_discrete):
@@ -162,10 +167,7 @@ def _family(dist: Any) -> str:
 def _classic(name: str, dist: Any, shapes: Any, loc: Any, scale: Any) -> Law:
     """An ``rv_continuous`` or ``rv_discrete``, through the methods that a subclass defines."""
     loc, scale = _checks.real(f"{name}'s loc", loc), _checks.positive(f"{name}'s scale", scale)
-    for values in shapes:  # these may be infinite
-        if _units.is_masked(values) or np.asarray(values).dtype.kind not in "iuf":
-            _checks.real(f"each parameter of {name}", values)
-    shapes = tuple(np.asarray(values, dtype=float) for values in shapes)
+    shapes = tuple(_checks.floats(f"each parameter of {name}", values) for values in shapes)
     try:
         np.broadcast_shapes(loc.shape, scale.shape, *(values.shape for values in shapes))
     except ValueError:
@@ -192,7 +194,7 @@ def _classic(name: str, dist: Any, shapes: Any, loc: Any, scale: Any) -> Law:
     low, high = (np.asarray(end, dtype=float) for end in dist._get_support(*shapes))
     law = Law(loc, scale, low, high, shapes, family=family, trusted=family in _TRUSTED)
     if not own and hasattr(dist, "xk"):
-        atoms = np.array(dist.xk, dtype=float)
+        atoms = _checks.real(f"each value of {name}", _units.bare(dist.xk))
         return replace(law, kind="atoms", breaks=atoms, weight=dist.pk / dist.pk.sum())
     if not own:
         raise ValueError(f"{name} defines neither {'_pmf' if discrete else '_pdf'} nor _cdf")
@@ -203,7 +205,7 @@ def _classic(name: str, dist: Any, shapes: Any, loc: Any, scale: Any) -> Law:
     if _own_methods(dist, {"_ppf"}):
         law = replace(law, quantile=quantile)
     if "_pdf" in own and getattr(dist._pdf, "__func__", None) is stats.rv_histogram._pdf:
-        law = replace(law, kind="steps", breaks=dist._hbins.astype(float))
+        law = replace(law, kind="steps", breaks=_checks.real(name, _units.bare(dist._hbins)))
     formulas = {method.lstrip("_"): getattr(dist, method) for method in sorted(own)}
     return _with_formulas(law, discrete, formulas)
 

@@ -176,10 +176,9 @@ def _checked(a: ArrayLike, c: ArrayLike, d: ArrayLike, b: ArrayLike) -> dict[str
     rates = {"strength_rate": -1, "stress_rate": -1}
     a, d, b = _units.strip(rates, strength_rate=a, stress_rate=d, strength_location=b)
     shape = _checks.positive("stress_shape", c)
-    _checks.require("stress_shape", shape, shape <= 1e9, "at most 1e9")
     return {
         "strength_rate": _checks.positive("strength_rate", a),
-        "stress_shape": shape,
+        "stress_shape": _checks.require("stress_shape", shape, shape <= 1e9, "at most 1e9"),
         "stress_rate": _checks.positive("stress_rate", d),
         "strength_location": _checks.nonnegative("strength_location", b),
     }
@@ -188,9 +187,7 @@ def _checked(a: ArrayLike, c: ArrayLike, d: ArrayLike, b: ArrayLike) -> dict[str
 def _standardise(a: Array, c: Array, d: Array, b: Array) -> _Parts:
     with np.errstate(over="ignore"):
         rate, location = a / d, np.minimum(b * d, 1e200)  # no stress comes near 1e200
-    within = (rate >= 1e-200) & (rate <= 1e200)
-    _checks.require("strength_rate / stress_rate", rate, within, "between 1e-200 and 1e200")
-    return _Parts(rate, location, c)
+    return _Parts(_checks.within("strength_rate / stress_rate", rate, 1e-200, 1e200), location, c)
 
 
 def _system(
@@ -209,8 +206,8 @@ def _system(
         if stress == "common" and name.startswith("stress") and np.ptp(values, axis=-1).any():
             raise ValueError(f"{name} must be the same for all components under a common stress")
     if components is not None:
-        size = _checks.count("components", components, most=_MOST_COMPONENTS)
-        named["components"] = np.empty(_checks.single("components", size))
+        size = _checks.one_count("components", components, most=_MOST_COMPONENTS)
+        named["components"] = np.empty(size)
     return _standardise(*_checks.broadcast(**named)[:4])
 
 

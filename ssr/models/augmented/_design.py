@@ -137,11 +137,9 @@ def _ratios(
         components=_checks.count("components", n, most=MOST_COMPONENTS),
     )
     with np.errstate(over="ignore"):
-        rate, shape = np.asarray(mu / theta / m), np.asarray(lam / mu)
-    names = "stress_mean / (factor * strength_mean)", "stress_shape / stress_mean"
-    for name, ratio in zip(names, (rate, shape), strict=True):
-        within = (ratio >= 1 / _WIDEST) & (ratio <= _WIDEST)
-        _checks.require(name, ratio, within, "between 1e-100 and 1e100")
+        rate, shape = mu / theta / m, lam / mu
+    rate = _checks.within("stress_mean / (factor * strength_mean)", rate, 1 / _WIDEST, _WIDEST)
+    shape = _checks.within("stress_shape / stress_mean", shape, 1 / _WIDEST, _WIDEST)
     return rate, shape, n
 
 

@@ -74,7 +74,7 @@ class Sufficient(NamedTuple):
 
 def _summarise(strength: ArrayLike, stress: ArrayLike, components: int) -> Sufficient:
     """Check two samples, and reduce them to what the likelihood depends on."""
-    n = _checks.single("components", _checks.count("components", components, most=MOST_COMPONENTS))
+    n = _checks.one_count("components", components, most=MOST_COMPONENTS)
     z = _samples.read("strength", strength, stacked=True, allow_column=True)
     # One part's strength is exponential, and may be 0. A sum of several may not.
     z = (_checks.nonnegative if n == 1 else _checks.positive)("strength", z)
@@ -130,8 +130,7 @@ def evidence(
         return data, PowerPrior(1.0, 1.0, None, limit)
     if name == "jeffreys":
         return data, PowerPrior(1.5, 0.5, None, limit)
-    usable = (data.unit >= 1e-100) & (data.unit <= 1e100)
-    _checks.require("the mean of stress", data.unit, usable, f"from 1e-100 to 1e100 for {name!r}")
+    _checks.within(f"for prior {name!r}, the mean of stress", data.unit, 1e-100, 1e100)
     return data, PowerPrior(1.5, 0.5, np.asarray(4 / data.unit), limit)
 
 

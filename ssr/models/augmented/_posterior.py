@@ -59,7 +59,7 @@ def posterior(
     0.8417 0.8135
     """
     data, chosen = evidence(strength, stress, components, prior, stress_mean_limit)
-    size = _checks.single("nodes", _checks.count("nodes", nodes, least=4, most=128))
+    size = _checks.one_count("nodes", nodes, least=4, most=128)
     if (points := 4 * size**3 * data.rate.size) > _MOST_NODES:
         raise ValueError(
             f"nodes={size} makes {points:,} points for these samples, and the limit is 2e7: "
@@ -120,7 +120,5 @@ def _gamma_rule(power: float, size: int, stagger: float) -> tuple[Array, Array]:
     shifts = np.arange(4 * size)[:, None] * stagger % 1
     scores = (np.arange(size) - size / 2 + shifts) * np.sqrt(4 * np.pi / size)
     tail = special.ndtr(-np.abs(scores))
-    points = np.where(
-        scores < 0, special.gammaincinv(power, tail), special.gammainccinv(power, tail)
-    )
-    return points, special.softmax(-(scores**2) / 2, axis=-1)
+    below, above = special.gammaincinv(power, tail), special.gammainccinv(power, tail)
+    return np.where(scores < 0, below, above), special.softmax(-(scores**2) / 2, axis=-1)

@@ -89,12 +89,10 @@ def sample_posterior(
     0.84 (50, 4500)
     """
     data, chosen = evidence(strength, stress, components, prior, stress_mean_limit)
-    p = _checks.single("asymmetry", _checks.real("asymmetry", asymmetry))
-    _checks.require("asymmetry", np.asarray(p), abs(p) <= 50, "between -50 and 50")
+    p = _checks.single("asymmetry", _checks.within("asymmetry", asymmetry, -50, 50))
     logarithmic = _checks.choice("walk", walk, ("logarithmic", "linear")) == "logarithmic"
     precision, generator = _precision(dtype, data), _checks.generator(rng)
-    counted = _checks.count("chains", 1 if chains is None else chains, most=10**6)
-    copies = _checks.single("chains", counted)
+    copies = _checks.one_count("chains", 1 if chains is None else chains, most=10**6)
     owner = np.arange(data.rate.size).repeat(copies)
     steps, burn_in, thin = schedule(steps, burn_in, thin)
     if keep_draws and (wanted := owner.size * ((steps - burn_in) // thin)) > _MOST_DRAWS:
@@ -162,10 +160,8 @@ class _Target:
         self.curvature = each(-data.stresses / 2 * data.shape)
         self.extra = None if prior.extra is None else each(prior.extra * data.shape)
         self.limit = None if prior.limit is None else each(prior.limit)
-        powers = np.array(
-            [data.parts - 1, -prior.mean_power, data.stresses / 2 - prior.shape_power]
-        )
-        self.powers = (powers + logarithmic).astype(dtype)  # the Jacobian adds 1 to each
+        powers = data.parts - 1, -prior.mean_power, data.stresses / 2 - prior.shape_power
+        self.powers = np.add(powers, logarithmic).astype(dtype)  # the Jacobian adds 1 to each
         self.start = np.full((3, len(rows)), 0 if logarithmic else 1, dtype)
         information = data.parts, data.stresses * self.shape, data.stresses / 2
         self.step_size = np.stack(np.broadcast_arrays(*information)) ** -0.5

@@ -35,11 +35,10 @@ def duty(
         )
     if strength_type != "fixed" and strength_loss is not None:
         raise ValueError("strength_loss needs strength_type='fixed'")
+    wear = 0 if strength_loss is None else strength_loss
     load, loss, chained, repeats = _checks.broadcast(
         stress=_checks.real("stress", stress),
-        strength_loss=_checks.nonnegative(
-            "strength_loss", 0 if strength_loss is None else strength_loss
-        ),
+        strength_loss=_checks.nonnegative("strength_loss", wear),
         links=_checks.count("links", links),
         cycles=_checks.count("cycles", listed if cycles is None else cycles),
     )

@@ -176,8 +176,9 @@ def estimate_from_stats(
         stress=stress,
         strength_loss=strength_loss,
     )
+    moment = _checks.within("strength_moment", strength_moment, 1e-200, 1e200)
     moment, size = _checks.broadcast(
-        strength_moment=np.atleast_1d(_within("strength_moment", strength_moment, 200)),
+        strength_moment=np.atleast_1d(moment),
         sample_size=_checks.count("sample_size", sample_size, most=_LARGEST_SAMPLE),
     )
     if not moment.shape[-1]:
@@ -195,9 +196,8 @@ def estimate_from_stats(
     spread = (rates**2 / size).sum(axis=-1) / rates.sum(axis=-1) ** 2
     reliability = np.exp(-hazard)
     variance = (hazard * reliability) ** 2 * spread
-    return Estimate(
-        reliability[()], -np.expm1(-hazard)[()], variance[()], moment, size, log_exposure
-    )
+    failure = -np.expm1(-hazard)
+    return Estimate(reliability[()], failure[()], variance[()], moment, size, log_exposure)
 
 
 def _exp(log_hazard: Array) -> Array:
@@ -216,12 +216,5 @@ def _cycle_samples(strength: ArrayLike, model: str) -> list[Array]:
     for name, values in samples.items():
         # An exponential strength may be 0, as its density there is not, but not all of them.
         may_be_zero = model == "exponential" and values.any()
-        _within(name, values[values != 0] if may_be_zero else values, 100)
+        _checks.within(name, values[values != 0] if may_be_zero else values, 1e-100, 1e100)
     return list(samples.values())
-
-
-def _within(name: str, value: ArrayLike, decades: int) -> Array:
-    values = _checks.positive(name, value)
-    inside = np.abs(np.log10(values)) <= decades
-    _checks.require(name, values, inside, f"between 1e-{decades} and 1e{decades}")
-    return values

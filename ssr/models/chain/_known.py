@@ -109,10 +109,9 @@ def _hazard(
             raise ValueError("strength is empty")
         level, _ = duty(stress, links, cycles, strength_type, strength_loss, 1)
         return np.where(values.min() > level, 0.0, np.inf)
-    listed = isinstance(strength, list | tuple)
-    each = (
-        {f"strength[{j}]": s for j, s in enumerate(strength)} if listed else {"strength": strength}
-    )
+    each = {"strength": strength}
+    if isinstance(strength, list | tuple):
+        each = {f"strength[{j}]": one for j, one in enumerate(strength)}
     if not each:
         raise ValueError("strength is empty")
     level, draws = duty(stress, links, cycles, strength_type, strength_loss, len(each))

@@ -210,10 +210,8 @@ def _derivatives(first: WeibullLaw, second: WeibullLaw) -> tuple[Array, Array]:
     The log odds are a gentle function of log θ even far in a tail, so differences serve.
     """
     step = 2.0**-7
-    z = [
-        log_odds(first._replace(log_theta=first.log_theta + k * step), second) for k in range(-2, 3)
-    ]
-    odds = np.clip(z, -1e4, 1e4)
+    nearby = [first._replace(log_theta=first.log_theta + k * step) for k in range(-2, 3)]
+    odds = np.clip([log_odds(law, second) for law in nearby], -1e4, 1e4)
     slope = np.tensordot([1, -8, 0, 8, -1], odds, 1) / (12 * step)
     bend = np.tensordot([-1, 16, -30, 16, -1], odds, 1) / (12 * step**2)
     r, f = special.expit(odds[2]), special.expit(-odds[2])

@@ -56,9 +56,8 @@ def guarantee_needed(
     array([ 0.  , 23.01, 88.41])
     """
     x, y = _laws(strength, stress)
-    goal, *_ = _checks.broadcast(
-        target=_checks.probability("target", target), strength=x.shape, stress=y.shape
-    )
+    goal = _checks.probability("target", target)
+    goal, *_ = _checks.broadcast(target=goal, strength=x.shape, stress=y.shape)
 
     def reaches(minimum: Array) -> ArrayLike:
         return holds(x._replace(minimum=minimum), y) >= goal

@@ -45,8 +45,6 @@ class TruncatedWeibull:
     20.25
     """
 
-    _unit_given: Any = None
-
     def __init__(
         self,
         *,
@@ -58,9 +56,8 @@ class TruncatedWeibull:
         options = {"scale": scale, "powered_scale": powered_scale}
         powers = {"powered_scale": checked_shape("shape", shape)}
         self._unit_given = _units.shared(powers, minimum=minimum, **options)
-        given = {
-            k: _checks.positive(k, _units.bare(v)) for k, v in options.items() if v is not None
-        }
+        chosen = {name: value for name, value in options.items() if value is not None}
+        given = {name: _checks.positive(name, _units.bare(value)) for name, value in chosen.items()}
         if len(given) != 1:
             raise ValueError("give either scale or powered_scale (scale**shape, the paper's θ)")
         power, least, size = _checks.broadcast(
@@ -102,9 +99,8 @@ class TruncatedWeibull:
         shape, log_theta, minimum = self._law
         log_unit = np.log(minimum, out=np.array(log_theta / shape), where=minimum > 0)
         unit = np.where(minimum > 0, minimum, _exp("scale", np.where(minimum > 0, 0, log_unit)))
-        return _Excess(a=0, shapes="c, level, start")(
-            shape, shape * log_unit - log_theta, np.sign(minimum), minimum, unit
-        )
+        level = shape * log_unit - log_theta
+        return _Excess(a=0, shapes="c, level, start")(shape, level, np.sign(minimum), minimum, unit)
 
 
 class _Excess(stats.rv_continuous):  # type: ignore[misc]
@@ -184,9 +180,8 @@ def fitted(
         power = _best_shape(name, np.broadcast_to(values, (*top.shape, size)), floor)
     excess = log_excess(values, floor[..., None], power[..., None])
     peak = excess.max(axis=-1)
-    return WeibullLaw(
-        power, peak + np.log(np.exp(excess - peak[..., None]).mean(axis=-1)), floor
-    ), size
+    log_theta = peak + np.log(np.exp(excess - peak[..., None]).mean(axis=-1))
+    return WeibullLaw(power, log_theta, floor), size
 
 
 def log_excess(value: Array, minimum: Array, shape: Array) -> Array:
@@ -242,8 +237,7 @@ def checked_shape(name: str, value: ArrayLike | None) -> Array:
     if value is None:
         raise ValueError(f"{name} must be given: only fit and mle can estimate a shape")
     shape = _checks.positive(name, value)
-    _checks.require(name, shape, (shape >= _SHAPES[0]) & (shape <= _SHAPES[1]), "from 1e-30 to 1e6")
-    return shape
+    return _checks.require(name, shape, shape == shape.clip(*_SHAPES), "from 1e-30 to 1e6")
 
 
 def _exp(name: str, logarithm: Array) -> Array:

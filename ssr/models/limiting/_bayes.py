@@ -83,7 +83,7 @@ def strength_posterior(
     >>> print(f"{theta.mean():.4f}")
     23.1429
     """
-    count = _checks.single("strength_count", _checks.count("strength_count", strength_count))
+    count = _checks.one_count("strength_count", strength_count)
     shape, scale = checked_prior("strength", strength_prior, strength)
     shape = _checks.single("strength_prior.shape", shape)
     scale = _checks.single("strength_prior.scale", scale)
@@ -154,7 +154,7 @@ class _LogOdds:
         self._values, self._repeats = np.unique(maxima, return_counts=True)
         if self._values.size > _MOST_DISTINCT:
             raise ValueError(f"stress must hold at most {_MOST_DISTINCT:,} different values")
-        self._count = _checks.single("stress_count", _checks.count("stress_count", count))
+        self._count = _checks.one_count("stress_count", count)
         if np.asarray(prior, dtype=object).shape != (2,):
             raise ValueError(f"stress_prior must be the pair (c, d) of a beta prior, got {prior!r}")
         self._prior = _checks.real("stress_prior", prior)

@@ -1,0 +1,12 @@
+"""Warnings that point at the user's code."""
+
+import sys
+import warnings
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line that called into the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ssr."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
