@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import jupytext
+import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -25,6 +26,10 @@ from sphinx.util import logging
 
 from ssr.replication.generators.seeds import book_seed
 
+CORES = min(os.cpu_count() or 1, 4)
+# New objects between two searches for garbage. At Python's usual pace, the searches go through
+# sympy's and Sphinx's large heaps again and again, and free almost nothing.
+GARBAGE_THRESHOLD = 100_000
 _CELL_SECONDS = 1200
 _ENVIRONMENT = {
     "SSR_PROGRESS": "0",
@@ -32,6 +37,7 @@ _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",  # the notebooks share the cores
     "OPENBLAS_NUM_THREADS": "1",
 }
+_KERNEL_SETUP = f"__import__('gc').set_threshold({GARBAGE_THRESHOLD})"  # defines no name
 _log = logging.getLogger(__name__)
 
 
@@ -66,7 +72,8 @@ class Run:
 
     def notebook(self) -> Any:
         """The notebook with its outputs."""
-        return jupytext.read(self.folder / "executed.ipynb")
+        text = (self.folder / "executed.ipynb").read_text(encoding="utf-8")
+        return nbformat.v4.reads(text)  # type: ignore[no-untyped-call]
 
     def is_current(self) -> bool:
         return self._receipt().get("fingerprint") == self._fingerprint()
@@ -122,6 +129,8 @@ def execute(
         kernel = AsyncKernelManager(kernel_spec_manager=specs, **transport)
         client = NotebookClient(notebook, km=kernel, timeout=_CELL_SECONDS, record_timing=False)
         client.on_cell_executed = refuse_warnings
+        client.extra_arguments = [f"--IPKernelApp.exec_lines={_KERNEL_SETUP}"]
+        client.shutdown_kernel = "immediate"
         try:
             asyncio.run(client.async_execute(cwd=empty, env=environment, cleanup_kc=True))
         except CellExecutionError as error:
@@ -140,8 +149,10 @@ def find_runs(root: Path) -> list[Run]:
 
 
 def run_all(root: Path) -> list[Run]:
-    """Bring every run up to date."""
+    """Bring every run up to date. The longest pages go first, so that the cores finish together."""
     runs = find_runs(root)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        list(pool.map(Run.execute, [run for run in runs if not run.is_current()]))
+    stale = [run for run in runs if not run.is_current()]
+    stale.sort(key=lambda run: run.source.stat().st_size, reverse=True)
+    with ThreadPoolExecutor(CORES) as pool:
+        list(pool.map(Run.execute, stale))
     return runs
