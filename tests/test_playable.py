@@ -1,6 +1,9 @@
 """A figure with sliders, as a notebook receives it. tests/book/ moves them in a browser."""
 
+import json
 import re
+import sys
+from types import ModuleType
 
 import altair as alt
 import numpy as np
@@ -27,10 +30,10 @@ def shown(monkeypatch):
     bundles = []
     monkeypatch.setattr(display, "display", lambda bundle, **options: bundles.append(bundle))
 
-    def show(chart=None, grid=GRID, sliders=SLIDERS):
+    def show(chart=None, grid=GRID, sliders=SLIDERS, kind=MIME_TYPE):
         chart = dots(GRID) if chart is None else chart
         play(chart, grid, sliders=sliders, readout="It is {y:g}.", caption="Dots.", alt="A dot.")
-        return bundles[-2][MIME_TYPE]
+        return bundles[-2][kind]
 
     return show
 
@@ -56,9 +59,19 @@ def test_a_notebook_gets_a_slider_for_equal_steps_and_a_menu_for_others(shown):
     assert (size["options"], kind["options"]) == ([2, 5, 100], ["sum", "product's"])
 
 
+def test_colab_gets_the_same_chart_as_the_html_that_it_draws(shown, monkeypatch):
+    spec = shown()
+    monkeypatch.setitem(sys.modules, "google.colab", ModuleType("google.colab"))
+    with alt.renderers.enable("colab"):  # as Colab does when Altair is imported
+        html = shown(kind="text/html")
+    assert "vegaEmbed(" in html
+    assert json.dumps(spec) in html
+
+
 def test_a_logarithmic_axis_is_labelled_in_powers(shown):
     height = alt.Y("y").scale(type="log", domain=[1e-12, 1]).axis(values=[1e-12, 0.01], format="~g")
-    svg = vl_convert.vegalite_to_svg(shown(dots(GRID).encode(height)), vega_lite_version())
+    spec = shown(dots(GRID).encode(height))
+    svg = vl_convert.vegalite_to_svg(spec, vl_version=vega_lite_version())
     assert ">10⁻¹²<" in svg and ">0.01<" in svg
 
 

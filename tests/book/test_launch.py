@@ -56,6 +56,11 @@ def test_colab_gets_the_downloaded_notebook_with_a_cell_that_installs_the_packag
     nbformat.validate(colab)
     nbformat.validate(download)
     assert [cell.source for cell in colab.cells[1:]] == [cell.source for cell in download.cells[1:]]
+    headings = {cell.metadata.get("id"): cell.source for cell in colab.cells}
+    collapsed = [headings[name] for name in colab.metadata.colab.collapsed_sections]
+    chapter = (small_book / "book/papers/standby.md").read_text(encoding="utf-8")
+    assert collapsed == re.findall(r"(#+ .*)\n+<!-- fold -->", chapter)
+    assert "#### Answer" in collapsed
     magic, *arguments = shlex.split(colab.cells[0].source.splitlines()[-1])
     assert magic == "%pip"
     assert "https://github.com/example/book/archive/0123abc.zip" in arguments

@@ -59,17 +59,21 @@ def close_sections(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 
 def collapse_headings(notebook: Any) -> None:
-    """Start a cell at each heading, as JupyterLab collapses whole cells, and collapse the folds."""
-    cells = []
+    """Start a cell at each heading, and mark the folds as collapsed for JupyterLab and Colab."""
+    cells, collapsed = [], []
     for cell in notebook.cells:
         if cell.cell_type != "markdown":
             cells.append(cell)
             continue
         for number, (source, is_fold) in enumerate(_pieces(cell.source)):
-            metadata = cell.metadata | ({"jp-MarkdownHeadingCollapsed": True} if is_fold else {})
-            piece = {"id": f"{cell.id}-{number}", "source": source, "metadata": metadata}
+            name, metadata = f"{cell.id}-{number}", dict(cell.metadata)
+            if is_fold:
+                metadata |= {"jp-MarkdownHeadingCollapsed": True, "id": name}  # Colab's own id
+                collapsed.append(name)
+            piece = {"id": name, "source": source, "metadata": metadata}
             cells.append(from_dict(cell | piece))  # type: ignore[no-untyped-call]
     notebook.cells = cells
+    notebook.metadata["colab"] = {"collapsed_sections": collapsed}
 
 
 def _pieces(markdown: str) -> list[tuple[str, bool]]:

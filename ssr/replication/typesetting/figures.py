@@ -52,9 +52,14 @@ def show_picture(
     png: bytes, caption: str, alt: str, richer: dict[str, Any], metadata: dict[str, Any]
 ) -> None:
     """Show a picture over its caption. A viewer that knows a MIME type in `richer` takes that."""
-    display.display(  # type: ignore[no-untyped-call]
+    show_bundle(
         {"image/png": base64.b64encode(png).decode(), "text/plain": one_line(alt), **richer},
-        metadata={"image/png": {"alt": one_line(alt), "width": 700}, **metadata},
-        raw=True,
+        {"image/png": {"alt": one_line(alt), "width": 700}, **metadata},
+        caption,
     )
+
+
+def show_bundle(bundle: dict[str, Any], metadata: dict[str, Any], caption: str) -> None:
+    """Show a figure, given in one form for each MIME type, over its caption."""
+    display.display(bundle, metadata=metadata, raw=True)  # type: ignore[no-untyped-call]
     say(f"*{one_line(caption)}*")

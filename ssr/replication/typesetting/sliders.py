@@ -6,6 +6,7 @@ import itertools
 import json
 import math
 import re
+import sys
 import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
@@ -16,7 +17,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 
-from ssr.replication.typesetting.figures import COLOURS, show_picture
+from ssr.replication.typesetting.figures import COLOURS, show_bundle, show_picture
 from ssr.replication.typesetting.markdown import one_line
 
 Spec = dict[str, Any]
@@ -69,13 +70,17 @@ def play(
     caption, alt
         As for :func:`show`. Where nothing can move, the picture is that of the starting values.
     """
-    import vl_convert  # slow to load, like Altair, and most checks need neither
+    import altair  # slow to load, like vl_convert, and most checks need neither
+    import vl_convert
 
     grid = _rounded(grid, sliders)
     controls = [_control(grid, column, *slider) for column, slider in sliders.items()]
     sentences = _sentences(grid, controls, readout)
     bare = _filtered(chart, controls)
     titled = _with_readout(bare, controls, sentences)
+    if "google.colab" in sys.modules:  # it draws the HTML of Altair's renderer, not MIME_TYPE
+        show_bundle(altair.renderers.get()(titled), {}, caption)  # type: ignore[arg-type, misc]
+        return
     version = vega_lite_version()
     vl_convert.register_font_directory(f"{mpl.get_data_path()}/fonts/ttf")  # for DejaVu Sans
     page = {
