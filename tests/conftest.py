@@ -24,15 +24,25 @@ def pytest_addoption(parser):
 
 
 @pytest.fixture(scope="session")
-def program(request):
-    """Find a program that some tests need, or skip them and say so."""
+def missing(request):
+    """Skip a test for want of some software, and say so."""
+
+    def give_up(purpose, needed):
+        if request.config.getoption("--no-skips"):
+            pytest.fail(f"the {purpose} tests need {needed}")
+        pytest.skip(f"skipped the {purpose} tests, which need {needed}")
+
+    return give_up
+
+
+@pytest.fixture(scope="session")
+def program(missing):
+    """Find a program that some tests need."""
 
     def find(purpose, *names):
         for name in names:
             if path := shutil.which(name):
                 return path
-        if request.config.getoption("--no-skips"):
-            pytest.fail(f"the {purpose} tests need {names[0]}")
-        pytest.skip(f"skipped the {purpose} tests: {names[0]} is not on the PATH")
+        missing(purpose, f"{names[0]} on the PATH")
 
     return find

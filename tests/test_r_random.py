@@ -51,7 +51,9 @@ def test_steps_follow_a_loop_in_r(in_r):
     np.testing.assert_allclose([*normals, uniforms], theirs, rtol=1e-12)
 
 
-def test_inverse_gaussian_follows_statmod(in_r):
+def test_inverse_gaussian_follows_statmod(in_r, missing):
+    if not in_r(0, "as.numeric(requireNamespace('statmod', quietly = TRUE))").item():
+        missing("R", "the package statmod")
     cases = [(1.5, 2.5, 10), (3.5, 2.5, 3000), (2.5, 400.0, 3000)]
     r = RRandom(1001)
     ours = np.concatenate([r.inverse_gaussian(*case) for case in cases])
