@@ -201,9 +201,13 @@ window.reading = {};
 
   addEventListener("beforeprint", () => {
     const closed = all(".fold > details:not([open])");
+    const { theme } = root.dataset;
     for (const fold of closed) fold.open = true;
-    const close = () => { for (const fold of closed) fold.open = false; };
-    addEventListener("afterprint", close, { once: true });
+    root.dataset.theme = "light";
+    addEventListener("afterprint", () => {
+      for (const fold of closed) fold.open = false;
+      root.dataset.theme = theme;
+    }, { once: true });
     if (waiting.length) typeset(waiting);
   });
 

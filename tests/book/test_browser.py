@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from playwright.sync_api import expect
-from visitor import CHAPTERS, PAGES, WINDOWS, settle
+from visitor import CHAPTERS, PAGES, UNFOLD, WINDOWS, settle
 
 TALLEST_CHAPTER = 32_000  # pixels on a laptop, with the folds closed
 RAW = r".{0,30}(?:\$|\\[a-zA-Z(\[]|\?\?\?|np\.float|\bnan\b|\*\*|\| ---).{0,30}"
@@ -44,10 +44,11 @@ FAINT = """() => {
         .filter(node => Math.abs(lightness(ink(node)) - lightness(behind(node))) < 0.3)
         .map(node => node.outerHTML.slice(0, 120));
 }"""
-UNFOLD = """() => {
-    for (const fold of document.querySelectorAll('.bd-article details')) fold.open = true;
-    for (const tab of document.querySelectorAll('.tab')) tab.hidden = false;
-}"""
+SHEET = {"width": 697, "height": 1026}  # A4 within half-inch margins
+OFF_THE_SHEET = """() =>
+    [...document.querySelectorAll('.bd-article :is(table, img, svg, mjx-math)')]
+    .filter(node => node.getBoundingClientRect().right > innerWidth + 1)
+    .map(node => node.closest('[id]').id)"""
 
 
 @functools.cache
@@ -86,7 +87,10 @@ def test_a_page_reads_properly(visit, served, address, name):
         "on a laptop": layout_faults(page, "laptop"),
         "faint by day": page.evaluate(FAINT),
     }
-    page.emulate_media(color_scheme="dark")
+    page.emulate_media(media="print")
+    page.set_viewport_size(SHEET)
+    faults["on paper"] = page.evaluate(OFF_THE_SHEET)
+    page.emulate_media(media="screen", color_scheme="dark")
     page.set_viewport_size(WINDOWS["phone"])
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
     settle(page)

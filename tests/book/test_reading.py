@@ -2,8 +2,11 @@
 
 import json
 import re
+import subprocess
 
+import numpy as np
 import pytest
+from matplotlib.image import imread
 from playwright.sync_api import expect
 from visitor import CHAPTERS, settle
 
@@ -141,3 +144,24 @@ def test_printing_at_once_sets_all_the_maths_and_opens_the_folds(visit, address)
     before, during, after = page.wait_for_function("window.states").json_value()
     assert min(before) > 0
     assert (during, after) == ([0, 0], [0, before[1]])
+
+
+def test_a_dark_page_prints_as_a_light_one_and_without_its_buttons(visit, program, tmp_path):
+    pdftotext, pdftoppm = program("PDF", "pdftotext"), program("PDF", "pdftoppm")
+    page = visit(CHAPTER, maths_in=".working")
+
+    def first_sheets(theme):
+        page.evaluate("mode => Object.assign(document.documentElement.dataset, mode)", theme)
+        pdf = tmp_path / f"{theme['mode']}.pdf"
+        page.pdf(path=pdf, format="A4", page_ranges="1-3")
+        subprocess.run([pdftoppm, "-r", "50", "-png", pdf, pdf.with_suffix("")], check=True)
+        return np.array([imread(file) for file in sorted(tmp_path.glob(f"{pdf.stem}-*.png"))])
+
+    page.evaluate("document.querySelector('#pst-back-to-top').style.display = 'block'")
+    light, dark = (first_sheets({"mode": name, "theme": name}) for name in ("light", "dark"))
+    assert light.min() < 0.2 and light.mean() > 0.9  # dark ink on white
+    assert np.abs(dark - light).mean() < 1e-3
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    text = subprocess.check_output([pdftotext, tmp_path / "dark.pdf", "-"], text=True)
+    assert "spare" in text
+    assert re.findall("Back to top|Download|Code:", text) == []

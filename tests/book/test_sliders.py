@@ -29,7 +29,7 @@ DRAWN = """async figure => {
 @pytest.mark.parametrize("name", ["book/primer", *CHAPTERS])
 def test_the_figure_follows_each_slider_and_agrees_with_ssr(visit, name):
     check = runpy.run_path(Path(__file__).parent / "sliders" / f"{Path(name).name}.py")["check"]
-    figure = visit(name).locator(".play").first
+    figure = visit(name, maths_in=".play").locator(".play").first
     controls = figure.evaluate(CONTROLS)
     assert len(controls) in (2, 3)
     setting = {control["column"]: control["values"][control["start"]] for control in controls}

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
-from visitor import CHAPTERS
+from visitor import CHAPTERS, UNFOLD
 
 from ssr.replication import GRADES
 
@@ -26,7 +26,7 @@ def shown(table):
 
 
 def tables_of(page):
-    page.evaluate("document.querySelectorAll('.bd-article details').forEach(d => d.open = true)")
+    page.evaluate(UNFOLD)
     return page.locator(".paper-table").all()
 
 
@@ -46,7 +46,7 @@ def same_numbers(texts, values):
 def test_each_view_fits_and_shows_what_the_download_holds(visit, served, name):
     ledger = pd.read_csv(served / "ledger.csv", dtype=str, keep_default_na=False)
     found = []
-    for table in tables_of(visit(name)):
+    for table in tables_of(visit(name, maths_in=".paper-table")):
         rows, cells = downloaded(table), table.evaluate(CELLS)
         found += rows[["printed", "recomputed", "grade"]].values.tolist()
         assert shown(table) == {"printed"}
@@ -82,7 +82,7 @@ def test_the_legends_name_the_findings_behind_their_marks(served, name):
 
 
 def test_the_switch_works_by_keyboard_and_paper_shows_both(visit):
-    page = visit("book/papers/standby")
+    page = visit("book/papers/standby", maths_in=".paper-table")
     table, other = tables_of(page)
     table.get_by_role("link", name="as CSV").focus()
     page.keyboard.press("Shift+Tab")

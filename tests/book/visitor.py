@@ -20,6 +20,14 @@ SETTLED = """async () => {
     await new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)));
     await Promise.all([...document.querySelectorAll('.play')].map(figure => figure.drawing));
 }"""
+UNFOLD = """() => {
+    for (const fold of document.querySelectorAll('.bd-article details')) fold.open = true;
+    for (const tab of document.querySelectorAll('.tab')) tab.hidden = false;
+}"""
+# Setting a chapter's maths is most of the cost of a visit, and many tests look at none of it.
+SET_MATHS_ONLY_IN = """document.addEventListener('readystatechange', () => {{
+    for (const node of document.querySelectorAll('.math:not({} *)')) node.classList.remove('math');
+}}, {{ once: true }})"""
 
 expect.set_options(timeout=30_000)  # other tests may be keeping the cores busy
 
@@ -66,7 +74,7 @@ def visit(browser, address):
         problems.append(f"another host: {route.request.url}")
         route.abort()
 
-    def open_page(name, window="laptop", theme="light", *, anchor="", scripts=True):
+    def open_page(name, window="laptop", theme="light", *, anchor="", scripts=True, maths_in=""):
         page = browser.new_page(
             viewport=WINDOWS[window],
             color_scheme=theme,
@@ -78,6 +86,8 @@ def visit(browser, address):
         page.route(re.compile(f"^(?!{re.escape(address)})"), refuse)
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("response", lambda reply: reply.status < 400 or problems.append(reply.url))
+        if maths_in:
+            page.add_init_script(SET_MATHS_ONLY_IN.format(maths_in))
         page.goto(f"{address}{name}.html{anchor and '#'}{anchor}")
         if scripts:
             settle(page)

@@ -89,6 +89,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("doctree-resolved", pdf.fit_to_paper)
     app.connect("build-finished", publish)
     app.add_css_file("reading.css", priority=800)
+    app.add_css_file("print.css", priority=950)
     app.add_js_file("reading.js")
     app.add_js_file("play.js")
     return {"parallel_read_safe": True}
