@@ -60,6 +60,12 @@ def measure() -> Iterator[Ratio]:
                 f"the slowest, {slowest}; median of {len(times)}, {median:.3f} s",
                 at_most=1,
             )
+    strength, stress = _samples(100, False)
+    for name, other in {"a sample": stress, **LOADS}.items():
+        bound = seconds(partial(_analyse, (strength, other), "weibull"))
+        factor = seconds(partial(estimate(strength, other, model="weibull").factor_needed, 0.999))
+        title = f"Time, a factor with confidence over an interval, Weibull against {name}"
+        yield Ratio(title, factor / bound, f"{factor:.2f} s, {bound:.3f} s", at_most=15)
     for model, censored in (("weibull", False), ("gamma", True), ("nonparametric", False)):
         name = f"{'censored ' * censored}{model} estimate and interval, n = 1e6 over n = 1e5"
         sizes = [_samples(n, censored) for n in (10**5, 10**6)]

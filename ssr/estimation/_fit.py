@@ -41,11 +41,11 @@ def estimate(
         measurements, pass their differences against 0.
     model : str or (str, str)
         ``"exponential"``, ``"normal"``, ``"lognormal"``, ``"weibull"``, ``"gumbel"`` (of largest
-        values), ``"gamma"`` or ``"inverse_gaussian"``, fitted by maximum likelihood to each
-        sample; or for two samples, a (strength, stress) pair of these. All but the normal and the
-        Gumbel start at 0 and need positive data, though an exponential sample may hold zeros.
-        ``"nonparametric"`` is the share of all (strength, stress) pairs that survive, a tie
-        counting half.
+        values: for loads, not strengths), ``"gamma"`` or ``"inverse_gaussian"``, fitted by maximum
+        likelihood to each sample; or for two samples, a (strength, stress) pair of these. All but
+        the normal and the Gumbel start at 0 and need positive data, though an exponential sample
+        may hold zeros. ``"nonparametric"`` is the share of all (strength, stress) pairs that
+        survive, a tie counting half.
     common_shape : bool
         Fit one shape to both Weibull samples.
 
