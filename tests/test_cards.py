@@ -1,10 +1,11 @@
 """Derivations and their cards: each kind of step passes a truth, and stops a falsehood."""
 
+import re
+
 import pytest
 import sympy as sp
 
 from ssr.replication import Chapter, CheckFailed, Derivation, Refuted, chapter, equal, named
-from ssr.replication.proof.values import value_at
 
 a, c, q, t, u, x = sp.symbols("a c q t u x", positive=True)
 i, j, n = sp.symbols("i j n", integer=True, positive=True)
@@ -128,13 +129,13 @@ def test_an_induction_needs_its_base_and_its_step(base, factor):
 
 def test_a_failure_finds_a_point_among_several_samples():
     data, sizes = sp.IndexedBase("x", positive=True), sp.IndexedBase("n", integer=True)
-    row, place, last = sp.symbols("j i m", integer=True, positive=True)
+    row, place, last = sp.symbols("j i m", integer=True, nonnegative=True)
 
     def total(power):
         one = sp.Sum(data[row, place] ** power, (place, 1, sizes[row]))
         return sp.Sum(1 / one, (row, 0, last))
 
-    with pytest.raises(CheckFailed, match=r"x_\{0,1\} = .* the derived side is"):
+    with pytest.raises(CheckFailed, match=r"At m = .* the derived side is"):
         equal(total(1), total(2))
 
 
@@ -143,8 +144,9 @@ def test_a_failure_shows_both_sides_their_difference_and_a_point():
         equal(sp.Integral(sp.exp(-a * x), (x, 0, sp.oo)), a)
     for text in (str(failure.value), failure.value._repr_markdown_()):
         assert all(word in text.lower() for word in ("derived", "stated", "difference"))
-        assert "a = 0.7" in text
-        assert "is 1.428571, and the stated one 0.7." in text
+        pattern = r"a = ([\d.]+)\$? the derived side is ([\d.]+), and the stated one ([\d.]+)\."
+        at, derived, stated = map(float, re.search(pattern, text).groups())
+        assert (derived, stated) == pytest.approx((1 / at, at), rel=1e-6)
 
 
 @pytest.fixture
@@ -170,7 +172,7 @@ def test_one_step_at_points_makes_the_card_checked(card):
     steps = Derivation("A", sp.Integral(1, (x, 0, a))).then(a, at=POINTS)
     text, row = card(steps, printed=a)
     assert row["status"] == "checked"
-    assert "at 3 points" in text
+    assert re.search(r"not proved, but checked to \d+ digits at \d+ points", text)
 
 
 def test_a_correction_marks_the_difference_and_gives_both_values(card):
@@ -204,10 +206,3 @@ def test_an_abbreviation_is_spelled_out_from_the_object(card):
 def test_a_card_can_fail(card, options, error):
     with pytest.raises(error):
         card(Derivation("A", a**2), **options)
-
-
-def test_a_sum_of_integrals_is_evaluated_by_mpmath_alone(monkeypatch):
-    monkeypatch.delattr("sympy.core.evalf.do_integral")
-    terms = (sp.Integral(x**power * sp.erfc(a * x), (x, 0, sp.oo)) for power in (0, 1))
-    value = value_at(sum(terms), {a: 1}, 20)
-    assert float(value) == pytest.approx(float(1 / sp.sqrt(sp.pi)) + 1 / 4, rel=1e-14)

@@ -16,9 +16,10 @@ from ssr.replication.grading.verdicts import Exact, OneSample, Range, Simulated
 from ssr.replication.proof.cards import Refuted
 from ssr.replication.proof.derivation import Derivation
 from ssr.replication.proof.equality import equal
+from ssr.replication.proof.moves import antiderivative, binomial_expansion, geometric_series
 from ssr.replication.typesetting.figures import figure, show
 from ssr.replication.typesetting.markdown import formula, maths, say, tabulate
-from ssr.replication.typesetting.notation import named, over, plus, times
+from ssr.replication.typesetting.notation import chance, named, over, plus, times
 from ssr.replication.typesetting.sliders import play
 
 __all__ = [
@@ -35,10 +36,14 @@ __all__ = [
     "Simulated",
     "Table",
     "agree",
+    "antiderivative",
+    "binomial_expansion",
     "borland_random",
+    "chance",
     "equal",
     "figure",
     "formula",
+    "geometric_series",
     "maths",
     "named",
     "over",

@@ -9,8 +9,9 @@ import mpmath
 from ssr.replication.failure import CheckFailed
 from ssr.replication.grading.conclusions import Conclusion
 from ssr.replication.proof.cards import STATUS_MARKS, UNSHOWN
-from ssr.replication.proof.equality import DIGITS, differ, equal, equal_at, evaluate
-from ssr.replication.proof.values import Point
+from ssr.replication.proof.equality import equal, pairs
+from ssr.replication.proof.numeric.points import Point
+from ssr.replication.proof.stated_points import equal_at, refutation
 from ssr.replication.typesetting.markdown import (
     anchor,
     located,
@@ -61,12 +62,12 @@ class OneLineChecks(ABC):
         points: Sequence[Point],
         finding: str = "",
     ) -> None:
-        """Record an equation whose two sides agree to 25 digits at `points`.
+        """Record an equation whose two sides agree, to as many as 25 digits, at `points`.
 
         A side may also be a function of a point's values, computed with mpmath.
         """
-        equal_at(derived, printed, points)
-        self._record(equation, "checked", f"{method}; {_digits(points)}", finding)
+        digits = equal_at(derived, printed, points)
+        self._record(equation, "checked", f"{method}; {_reach(digits, points)}", finding)
 
     def correct(
         self,
@@ -87,21 +88,21 @@ class OneLineChecks(ABC):
         """
         if points is None:
             equal(derived, corrected)
+            reach = "proved"
         else:
-            equal_at(derived, corrected, [*points, counterexample])
-        sides = [s if isinstance(s, list | tuple) else [s] for s in (printed, corrected)]
-        values = [[evaluate(e, counterexample) for e in pair] for pair in zip(*sides, strict=True)]
-        refuted = [(a, b) for a, b in values if differ(a, b)]
+            reach = _reach(equal_at(derived, corrected, [*points, counterexample]), points)
+        found = (refutation(*pair, counterexample) for pair in pairs(printed, corrected))
+        refuted = [verdict.values for verdict in found if verdict]
         if not finding:
             raise CheckFailed(f"({equation}) is corrected, so it needs a finding")
         if not refuted:
             raise CheckFailed(f"({equation}) holds at its counterexample {dict(counterexample)}")
-        wrong, right = (mpmath.nstr(value, 8) for value in refuted[0])
+        wrong, right = (mpmath.nstr(mpmath.mpmathify(value), 8) for value in refuted[0])
         where = located(counterexample)
         self._record(
             equation,
             "corrected",
-            f"{method}. The right form is {'proved' if points is None else _digits(points)}. "
+            f"{method}. The right form is {reach}. "
             f"At {where} the printed form gives {wrong}, and the right one {right}",
             finding,
         )
@@ -120,5 +121,5 @@ class OneLineChecks(ABC):
         say(f"{anchor(place)}> {line}")
 
 
-def _digits(points: Sequence[Point]) -> str:
-    return f"checked to {DIGITS} digits at {len(points)} points"
+def _reach(digits: int, points: Sequence[Point]) -> str:
+    return f"checked to {digits} digits at {len(points)} points"

@@ -2,7 +2,7 @@
 
 from docutils import nodes
 
-from ssr.replication.proof.cards import STATUS_MARKS
+from ssr.replication.proof.cards import QUALIFIERS, STATUS_MARKS
 
 _STATUSES = {f"{mark} {status}": status for status, mark in STATUS_MARKS.items()}
 
@@ -34,8 +34,9 @@ def _mark_box(box: nodes.block_quote) -> None:
     if not isinstance(heading, nodes.paragraph):
         return
     bold = [part for part in heading.children if isinstance(part, nodes.strong)]
-    if len(bold) > 1 and (status := _STATUSES.get(bold[-1].astext())):
-        box["classes"] += ["equation-card", status]
+    badge, *qualifiers = bold[-1].astext().split(", ") if len(bold) > 1 else [""]
+    if (status := _STATUSES.get(badge)) and set(qualifiers) <= set(QUALIFIERS.values()):
+        box["classes"] += ["equation-card", status, *["qualified"] * bool(qualifiers)]
         bold[-1]["classes"].append("status")
     elif "step" in heading["classes"]:
         box["classes"].append("working")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ssr.replication.proof.cards import STATUS_MARKS
+from ssr.replication.proof.cards import QUALIFIERS, STATUS_MARKS, badge
 from ssr.replication.typesetting.blackboard import quoted
 from ssr_book import registers
 from ssr_book.runs import Run
@@ -31,13 +31,16 @@ def write(runs: list[Run], folder: Path) -> None:
 
 def _entry(row: Mapping[str, str]) -> str:
     number = f"**[({row['equation']})](#{row['link'].partition('#')[2]})**"
-    blocks = [f"{number} {row['says']} **{STATUS_MARKS[row['status']]} {row['status']}**"]
+    doubts = [doubt for doubt in QUALIFIERS if row[doubt]]
+    blocks = [f"{number} {row['says']} **{badge(row['status'], doubts)}**"]
     if row["status"] == "corrected":
         source = "in our copy" if row["misprint"] else "as printed"
         blocks.append(_line(row["derived"], "the right form"))
         blocks.append(_line(row["printed"], f"{STATUS_MARKS['corrected']} {source}"))
     elif row["printed"]:
         blocks.append(_line(row["printed"]))
+    if row["conditions"]:
+        blocks.append(f"**Conditions.** {row['conditions']}.")
     return quoted(blocks)
 
 

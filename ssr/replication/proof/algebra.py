@@ -11,7 +11,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-_OPERATORS = (sp.Integral, sp.Sum, sp.Product)
+from ssr.replication.proof.events import with_events_named
+from ssr.replication.proof.numeric.structure import OPERATORS
+from ssr.replication.proof.numeric.witness import is_plainly_nonzero
+from ssr.replication.proof.regions import Range, from_zero, same_region
+
 _QUICK: tuple[Callable[[Any], Any], ...] = (
     lambda e: e,
     sp.expand,
@@ -24,25 +28,32 @@ _THOROUGH: tuple[Callable[[Any], Any], ...] = (
 )
 
 
-def is_zero(
-    expression: Any, known: Sequence[Any] = (), refuted: Callable[[], Any] | None = lambda: False
-) -> bool:
+def is_zero(expression: Any, known: Sequence[Any] = (), *, evaluate: bool = True) -> bool:
     """Whether `expression` can be shown to vanish, given that each of `known` does.
 
-    sympy can take minutes to give up on an integral. So `refuted` is asked first, and it is not
-    set to work on one that holds an unknown function. If `refuted` is None, it evaluates none.
+    If `evaluate` is false, sympy works out no sum or integral. It is never set to work on an
+    integral of an unknown function, where it can take minutes to give up.
     """
-    expression = differentiated(expression)
+    expression = with_events_named(differentiated(expression))
     if expression == 0:
         return True
-    if expression.has(*_OPERATORS) or known:
-        if _reduces(_as_algebra(expression, known)) or _is_zero_termwise(expression):
+    if expression.has(*OPERATORS) or known:
+        if _by_algebra(expression, known):
             return True
-        if refuted is None or refuted():
+        starts = {
+            limit[1] for each in expression.atoms(sp.Sum, sp.Product) for limit in each.limits
+        }
+        if len(starts) > 1 and _by_algebra(from_zero(expression), [*map(from_zero, known)]):
+            return True
+        if not evaluate:
             return False
         abstract = filter(_is_abstract, expression.atoms(sp.Integral))
         expression = expression.xreplace({part: _stand_in(part) for part in abstract}).doit()
     return _reduces(expression)
+
+
+def _by_algebra(expression: Any, known: Sequence[Any]) -> bool:
+    return _reduces(_as_algebra(expression, known)) or _is_zero_termwise(expression)
 
 
 def _is_abstract(part: Any) -> bool:
@@ -60,7 +71,7 @@ def _stand_in(part: Any) -> Any:
 def has_one_root(expression: Any, variable: Any) -> bool:
     """Whether `expression` can be shown to vanish at no more than one value of `variable`."""
     pieces = split(differentiated(expression))
-    if any(operator.has(variable) for operator in pieces.atoms(*_OPERATORS)):
+    if any(operator.has(variable) for operator in pieces.atoms(*OPERATORS)):
         return False
     numerator = sp.factor_terms(sp.numer(sp.together(_with_unknowns(pieces, {}))))
     factors = [factor for factor in sp.Mul.make_args(numerator) if factor.has(variable)]
@@ -72,26 +83,7 @@ def has_one_root(expression: Any, variable: Any) -> bool:
 def _reduces(expression: Any) -> bool:
     if any(reduce(expression) == 0 for reduce in _QUICK):
         return True
-    return not _has_a_size(expression) and any(reduce(expression) == 0 for reduce in _THOROUGH)
-
-
-def _has_a_size(expression: Any) -> bool:
-    """Whether plain algebra is, at one point, a number other than 0 that outlasts more digits."""
-    if expression.has(*_OPERATORS, sp.Indexed, AppliedUndef, sp.Float):
-        return False
-    symbols = sorted(expression.free_symbols, key=str)
-    if any(symbol.is_nonpositive or symbol.is_odd or symbol.is_even for symbol in symbols):
-        return False
-
-    def value(digits: int) -> Any:
-        point = {
-            symbol: sp.Integer(2 + i % 3) if symbol.is_integer else sp.Float(7, digits) / (9 + i)
-            for i, symbol in enumerate(symbols)
-        }
-        return expression.xreplace(point).evalf(digits)
-
-    rough, fine = value(20), value(40)
-    return bool(rough.is_Float and fine.is_Float and abs(rough - fine) < 1e-6 * abs(fine))
+    return not is_plainly_nonzero(expression) and any(f(expression) == 0 for f in _THOROUGH)
 
 
 def differentiated(expression: Any) -> Any:
@@ -124,9 +116,9 @@ def _as_algebra(expression: Any, known: Sequence[Any]) -> Any:
 
 def split(expression: Any) -> Any:
     """Take apart each sum, product and integral, and bring out whatever is constant."""
-    if not expression.has(*_OPERATORS):
+    if not expression.has(*OPERATORS):
         return expression
-    if not isinstance(expression, _OPERATORS):
+    if not isinstance(expression, OPERATORS):
         return expression.func(*map(split, expression.args))
     body = split(expression.function)
     for limit in expression.limits:
@@ -187,9 +179,9 @@ def _level_limits(expression: Any) -> Any:
 
 
 def _with_unknowns(expression: Any, unknowns: dict[Any, Any]) -> Any:
-    if not expression.has(*_OPERATORS):
+    if not expression.has(*OPERATORS):
         return expression
-    if not isinstance(expression, _OPERATORS):
+    if not isinstance(expression, OPERATORS):
         return expression.func(*(_with_unknowns(part, unknowns) for part in expression.args))
     for seen, unknown in unknowns.items():
         if _same(expression, seen):
@@ -214,27 +206,28 @@ def _same(first: Any, second: Any) -> bool:
 
 
 def _is_zero_termwise(expression: Any) -> bool:
-    """Gather the terms that run over the same ranges, in any order, and compare their insides."""
-    insides: dict[frozenset[Any], Any] = {}
+    """Gather the terms that run over the same region, in any order, and compare their insides."""
+    insides: dict[tuple[Range, ...], Any] = {}
     for term in sp.Add.make_args(expression):
-        ranges, inside = _opened(term)
-        insides[ranges] = insides.get(ranges, 0) + inside
-    if set(insides) == {frozenset()}:
+        nest, inside = _opened(term)
+        nest = next((seen for seen in insides if same_region(seen, nest)), nest)
+        insides[nest] = insides.get(nest, 0) + inside
+    if set(insides) == {()}:
         return False
     return all(_reduces(_as_algebra(inside, [])) for inside in insides.values())
 
 
-def _opened(term: Any) -> tuple[frozenset[Any], Any]:
+def _opened(term: Any) -> tuple[tuple[Range, ...], Any]:
     """The ranges that a term is summed or integrated over, and what stands inside them all."""
-    ranges: set[Any] = set()
+    nest: list[Range] = []
     while True:
         factors = list(sp.Mul.make_args(term))
         outer = next((f for f in factors if isinstance(f, sp.Sum | sp.Integral)), None)
         if outer is None:
-            return frozenset(ranges), term
+            return tuple(nest), term
         factors.remove(outer)
-        taken = sp.Mul(*factors).free_symbols | {limit[0] for _, limit in ranges}
+        taken = sp.Mul(*factors).free_symbols | {limit[0] for _, limit in nest}
         if taken & set(outer.variables):
-            return frozenset(ranges), term
-        ranges |= {(outer.func, limit) for limit in outer.limits}
+            return tuple(nest), term
+        nest += [(outer.func, limit) for limit in reversed(outer.limits)]
         term = sp.Mul(*factors, outer.function)

@@ -1,49 +1,146 @@
 """A chain of equal expressions, each checked against the one before."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
-from typing import Any, NamedTuple, Self
+from dataclasses import replace
+from typing import Any, Self
 
 import sympy as sp
+from sympy.core.symbol import Str
 
 from ssr.replication.failure import CheckFailed
-from ssr.replication.proof.algebra import has_one_root, is_zero, split
-from ssr.replication.proof.equality import equal, equal_at
-from ssr.replication.proof.values import Point
-from ssr.replication.typesetting.blackboard import Line, board, quoted
-from ssr.replication.typesetting.notation import named, unfold
-
-
-class Step(NamedTuple):
-    """One expression. A step that opens a chain has the `name` of its left side."""
-
-    expression: Any
-    why: str
-    name: Any = None
-    relation: str = "="
-    points: int = 0  # how many it was checked at, if it was not proved
+from ssr.replication.proof import stated_points
+from ssr.replication.proof.algebra import has_one_root, is_zero
+from ssr.replication.proof.conditions import (
+    Conditions,
+    Given,
+    covering,
+    merged,
+    of_ranges,
+    seen_from_outside,
+    stated,
+)
+from ssr.replication.proof.equality import SECONDS, Support, judged, require_true
+from ssr.replication.proof.hints import Hints
+from ssr.replication.proof.numeric.points import Point
+from ssr.replication.proof.particular import conditions_for, substituted
+from ssr.replication.proof.steps import PROPORTIONAL, Step, shown_alone
+from ssr.replication.proof.time_limit import within
+from ssr.replication.typesetting.notation import Abbreviation, Condition, Named, Result, unfold
 
 
 class Derivation:
     """The quantity `name`, which is `start` for the reason `why`.
 
-    `name` is notation: TeX, or a sympy expression such as ``F(y)``. Where it is ``""``, `start`
-    is the left side itself. `case` heads the derivation on a card that has several. As the last
-    line of a cell, a derivation shows itself.
+    Nothing has checked such an opening line, so it is marked as assumed. To stand on more, open
+    with :meth:`definition` or an earlier derivation's :meth:`recall`, or go on with
+    :meth:`simulated` or :meth:`enumerated`. As the last line of a cell, a derivation shows itself.
+
+    Parameters
+    ----------
+    name
+        Notation: TeX, or a sympy expression such as ``F(y)``. Where it is ``""``, `start` is the
+        left side itself, and nothing is assumed.
+    case
+        Heads the derivation on a card that has several.
+    given
+        Conditions on the whole derivation, as in :meth:`then`.
+    using
+        Derivations whose ``result`` went into `start`. It takes on all that they rest on, as it
+        does by itself from a :attr:`by_name`.
 
     Examples
     --------
     >>> x, a = sp.symbols("x a", positive=True)
-    >>> mean = Derivation("E(X)", sp.Integral(x * a * sp.exp(-a * x), (x, 0, sp.oo)))
+    >>> mean = Derivation.definition("E(X)", sp.Integral(x * a * sp.exp(-a * x), (x, 0, sp.oo)))
     >>> mean.then(1 / a, "by parts").result
     1/a
     """
 
-    def __init__(self, name: Any, start: Any, why: str = "", *, case: str = "") -> None:
-        if isinstance(start, str):
-            raise ValueError("start must be a sympy expression, not text")
+    def __init__(
+        self,
+        name: Any,
+        start: Any,
+        why: str = "",
+        *,
+        case: str = "",
+        given: Given | None = None,
+        using: Sequence["Derivation"] = (),
+    ) -> None:
+        start = _expression("start", start)
+        labelled = isinstance(start, Named) and not isinstance(start, Result | Abbreviation)
+        basis = "identity" if _is_blank(name) and not labelled else "assumed"
         self.name, self.case = name, case
-        self.steps: tuple[Step, ...] = (Step(sp.sympify(start), why, name),)
+        self.steps: tuple[Step, ...] = (Step(start, why, name, basis=basis),)
+        self.conditions: Conditions = stated(given, [unfold(start)])
+        self._throughout = self.conditions  # sympy is told of these at every step
+        self._inherited: frozenset[str] = frozenset()
+        self._take_on([start], [each.by_name for each in using])
+
+    @classmethod
+    def definition(cls, name: Any, start: Any, why: str = "", **options: Any) -> Self:
+        """Open with what `name` means: a law of the model, a likelihood, a loss.
+
+        The line is marked as a definition. A probability or a mean that is set up from the model
+        is not one: that is for :meth:`simulated`. The `options` are the class's own.
+        """
+        return cls(name, start, why, **options)._resting_on("definition")
+
+    def simulated(
+        self,
+        experiment: Callable[..., Any],
+        *,
+        at: Sequence[Point],
+        density: tuple[Any, Any] | None = None,
+        size: int = 100_000,
+    ) -> Self:
+        """Check the opening line against a simulation of what its left side says.
+
+        Parameters
+        ----------
+        experiment
+            Called as ``experiment(rng, size, *values)``, with a point's numbers and lists in their
+            order. It returns draws whose mean is the left side: true or false, for a probability.
+            For a conditional one, it returns only the draws that meet the condition.
+        at
+            Two points or more. An unknown function's value there is an ``sp.Lambda``.
+        density
+            ``(x, low)``, if the line is the density of the draws in `x`, which starts at `low`.
+        """
+        for point in self._opening_points(at):
+            stated_points.require_simulated(self.shown, experiment, point, size, density)
+        return self._resting_on("simulated")
+
+    def enumerated(self, count: Callable[..., Any], *, at: Sequence[Point]) -> Self:
+        """As :meth:`simulated`, but ``count(*values)`` finds the left side by listing the cases."""
+        for point in self._opening_points(at):
+            stated_points.require_enumerated(self.shown, count, point)
+        return self._resting_on("enumerated")
+
+    def recall(
+        self,
+        why: str = "",
+        *,
+        name: Any = None,
+        values: Mapping[Any, Any] | None = None,
+        **options: Any,
+    ) -> Self:
+        """Open a new derivation with this one's result, and with all that the result rests on.
+
+        `values` makes it particular, as in :meth:`subs`. `name` is the left side in the notation
+        of that case. The `options` are the class's own.
+        """
+        first, *rest = self._last_chain()
+        left = first.expression if _is_blank(first.name) else first.name
+        left, start = (substituted(side, values or {}) for side in (left, self.shown))
+        new = type(self)(left if name is None else name, start, why, **options)
+        relation = PROPORTIONAL if any(s.relation != "=" for s in (first, *rest)) else "="
+        new.steps = (new.steps[0]._replace(basis="reference", relation=relation),)
+        inherited = conditions_for(values or {}, self.conditions)
+        new.conditions = merged(new.conditions, seen_from_outside(inherited, [new.result]))
+        new._inherited |= self.doubts
+        require_true(new.conditions)
+        return new
 
     @property
     def shown(self) -> Any:
@@ -57,15 +154,22 @@ class Derivation:
 
     @property
     def by_name(self) -> Any:
-        """The result for use in a later derivation, where it is shown as this one's name."""
-        return named(self.name, self.shown, explain=False)
+        """The result under its name, for a later line, which takes on its conditions."""
+        label = Str(self.name) if isinstance(self.name, str) else self.name
+        doubts = sp.Tuple(*map(Str, sorted(self.doubts)))
+        return Result(label, self.shown, sp.Tuple(*self.conditions), doubts)
+
+    @property
+    def doubts(self) -> frozenset[str]:
+        """Which of ``assumed``, ``checked`` and ``undecided`` mark it or a result that it uses."""
+        return self._inherited.union(*(step.doubts for step in self.steps))
 
     def then(
         self,
         expression: Any,
         why: str = "",
         *,
-        given: Mapping[Any, Any] | None = None,
+        given: Given | None = None,
         using: Sequence[Any] = (),
         move: Callable[[Any], Any] | None = None,
         change: Mapping[Any, Any] | None = None,
@@ -76,50 +180,67 @@ class Derivation:
     ) -> Self:
         """This derivation with one more step, which must equal the one before.
 
+        The two lines are evaluated at seeded points, and the step is refused if they differ. It is
+        *proved* if sympy also reduces their difference to zero within ten seconds, and otherwise
+        only *checked*.
+
         Parameters
         ----------
         given
-            States a domain by a substitution that covers it: ``{q: 1 / (1 + t)}`` for 0 < q < 1.
+            Conditions, such as ``[q < 1, n >= 2]``. They are shown, and hold from here on. A
+            substitution that covers the domain does the same: ``{q: 1 / (1 + t)}``.
         using
             Earlier derivations whose first line, a sum or an integral, is replaced by their last.
-            Inside another sum or integral, that line must stand just as it does there.
-            An assumption of the model, such as a density's total of 1, is given as an ``sp.Eq``.
+            Inside another sum or integral, that line must stand just as it does there. An
+            assumption, such as a density's total of 1, is given as an ``sp.Eq``, and is shown.
         move
-            A rewriting that keeps the value, such as ``sp.gammasimp``. Both sides go through it.
+            A rewriting that keeps the value, such as ``sp.gammasimp`` or :func:`antiderivative`.
+            Both lines go through it before sympy compares them. It is not trusted: a step with a
+            move is refused unless its values agree.
         change
-            ``{x: x_of_u}``: the integral over `x` becomes the new line's integral over `u`.
+            A change of variable between the two lines' integrals, written either way round:
+            ``{y: sp.sqrt(u)}`` or ``{u: y**2}``.
         induction
-            The size on which to induct, from 1, where a sum or a product ends at that size.
+            The size on which to induct, where a sum or a product ends at that size.
         proportional_in
             The two lines need only have a ratio that is free of these variables.
         at
-            Points at which to check 25 digits, where there is no proof.
+            Further points, at which to check up to 25 digits in place of a proof.
         evaluate
-            If false, the step must follow by algebra and from `using`, with no sum or integral
-            worked out by sympy. A false step between multiple integrals then fails at once.
+            If false, the step must be proved by algebra and from `using`, with no sum or integral
+            worked out by sympy.
         """
-        if isinstance(expression, str):
-            raise ValueError("expression must be a sympy expression, not text")
-        before, after = self.result, unfold(expression)
-        if change:
-            before = _changed(before, after, change)
-        lemmas = dict(fact._ends() for fact in using if isinstance(fact, Derivation))
-        before, after = (_put_inside(side, lemmas) for side in (before, after))
-        facts = (fact.args if isinstance(fact, sp.Eq) else fact._ends() for fact in using)
-        known = [unfold(left - right) for left, right in facts]
-        before, after, *known = (e.subs(given or {}) for e in (before, after, *known))
-        if move:
-            before, after = move(before), move(after)
-        if at is not None:
-            equal_at(before, after, at)
-        elif induction is not None:
-            _induct(before, after, induction, known)
-        elif proportional_in:
-            _proportional(before, after, proportional_in)
-        else:
-            equal(before, after, known=known, evaluate=evaluate)
-        relation = r"\propto" if proportional_in else "="
-        return self._with(Step(sp.sympify(expression), why, None, relation, len(at or ())))
+        line = _expression("expression", expression)
+        before, after = self.result, unfold(line)
+        if not all(isinstance(fact, Derivation | sp.Eq) for fact in using):
+            raise ValueError("using must hold derivations, or assumptions written with sp.Eq")
+        lemmas = [fact for fact in using if isinstance(fact, Derivation)]
+        own = stated(given, [before, after])
+        assumed = stated([fact for fact in using if isinstance(fact, sp.Eq)], [])
+
+        longer = copy(self)
+        longer.conditions = merged(self.conditions, own, assumed)
+        # A lemma is used as an identity, so what its left side was called does not matter.
+        carried = [Result(*lemma.by_name.args[:3], _without_assumed(lemma)) for lemma in lemmas]
+        longer._take_on([self.shown, line], carried)
+
+        ends = dict(lemma._ends() for lemma in lemmas)
+        facts = (fact._ends() if isinstance(fact, Derivation) else fact.args for fact in using)
+        hints = Hints(
+            values=[given, covering(self._throughout)]
+            if isinstance(given, Mapping)
+            else [covering([*self._throughout, *own])],
+            lemmas=ends,
+            known=[unfold(left - right) for left, right in facts],
+            move=move,
+            change=change,
+            induction=induction,
+            proportional_in=proportional_in,
+            evaluate=evaluate,
+        )
+        support = _support(before, after, longer.conditions, hints, at)
+        relation = PROPORTIONAL if proportional_in else "="
+        return longer._with(Step(line, why, None, relation, support=support))
 
     def solved(self, variable: Any, name: Any, value: Any, why: str = "") -> Self:
         """Set the result to zero. `value`, called `name`, must be the only root in `variable`.
@@ -127,10 +248,21 @@ class Derivation:
         The result must be linear in `variable` once it is put over a common denominator and
         cleared of factors that cannot vanish, or else something that ``sp.solve`` can solve.
         """
-        equal(self.result.subs(variable, unfold(value)), 0)
-        if not has_one_root(self.result, variable):
-            raise CheckFailed(f"{self.result} does not have just one root in {variable}")
-        return self._with(Step(sp.sympify(value), why, name), name)
+        value, result = _expression("value", value), self.result
+        if unfold(value).has(variable):
+            raise ValueError(f"value must be free of {variable}, got {value}")
+        longer = copy(self)
+        longer._take_on([self.shown, value])
+        at_root = (Condition.of(variable, "==", value), *longer.conditions)
+
+        def proof() -> bool:
+            return is_zero(result.subs(variable, unfold(value)).subs(covering(self._throughout)))
+
+        support = judged((result, sp.S.Zero), at_root, proof, must_prove=True)
+        if not within(SECONDS, lambda: has_one_root(result, variable)):
+            raise CheckFailed(f"{result} is not shown to have just one root in {variable}")
+        longer.name = name
+        return longer._with(Step(value, why, name, support=support))
 
     @classmethod
     def by_induction(
@@ -147,101 +279,126 @@ class Derivation:
         """Prove that `name` is `claim` for every `size` from `first` on.
 
         `base` must end in the claim at `first`. `step` is handed the claim at `size`, and must
-        derive from it the claim at ``size + 1``.
+        derive from it the claim at ``size + 1``. Each opens as any derivation with a name does.
         """
-        following = step(claim)
-        equal(base.result, unfold(claim).subs(size, first).doit())
-        equal(following.result, unfold(claim).subs(size, size + 1))
-        proof = cls(name, claim, f"by induction on ${sp.latex(size)}$", case=case)
-        proof.steps = (*base.steps, *following.steps, *proof.steps)
+        following, plain = step(claim), unfold(claim)
+        from_first = [size >= first]
+        ends = [
+            base.then(plain.subs(size, first).doit()),
+            following.then(plain.subs(size, size + 1), given=from_first),
+        ]
+        proof = cls(name, claim, f"by induction on ${sp.latex(size)}$", case=case, using=ends)
+        steps = [s._replace(basis="assumed") if s.basis == "identity" else s for s in base.steps]
+        steps += [
+            s._replace(basis="assumed") if s.basis == "identity" else s for s in following.steps
+        ]
+        proof.steps = (*steps, proof.steps[0]._replace(basis=""))
         return proof
 
     def subs(self, values: Mapping[Any, Any]) -> Self:
-        """The same derivation for particular `values`, which must be within its assumptions."""
+        """The same derivation for particular `values` of symbols, or of unknown functions.
+
+        A function's value is an ``sp.Lambda``. The derivation's conditions, and each replaced
+        symbol's assumptions, become conditions on the values.
+        """
         special = copy(self)
+        special.name = substituted(self.name, values)
         special.steps = tuple(
-            step._replace(expression=step.expression.subs(values, simultaneous=True))
+            step._replace(
+                expression=substituted(step.expression, values), name=substituted(step.name, values)
+            )
             for step in self.steps
         )
+        special.conditions = merged(conditions_for(values, self.conditions))
+        special._throughout = ()
+        special._take_on([step.expression for step in special.steps])
+        require_true(special.conditions)
         return special
 
-    def lines(self) -> list[Line]:
-        return [Line(s.name, s.relation, s.expression, s.why) for s in self.steps]
+    def _take_on(self, lines: Sequence[Any], others: Iterable[Result] = ()) -> None:
+        """Inherit from `others` and from the results that `lines` name, and mind their ranges."""
+        results = [*others, *(result for line in lines for result in _results_in(line))]
+        plain = [unfold(line) for line in lines]
+        inherited = (condition for result in results for condition in result.conditions)
+        ranges = map(of_ranges, plain)
+        self.conditions = merged(self.conditions, seen_from_outside(inherited, plain), *ranges)
+        self._inherited = self._inherited.union(*(result.doubts for result in results))
 
-    def _with(self, step: Step, name: Any = None) -> Self:
+    def _opening_points(self, points: Sequence[Point]) -> Sequence[Point]:
+        if len(self.steps) > 1:
+            raise ValueError("only an opening line is simulated or enumerated: do so before then()")
+        if isinstance(points, Mapping) or len({str(point) for point in points}) < 2:
+            raise ValueError("at must be a list of 2 different points or more")
+        for point in points:
+            stated_points.require_inside(point, self.conditions)
+        return points
+
+    def _resting_on(self, basis: str) -> Self:
+        """The same, with its first line on another footing."""
+        opened = copy(self)
+        opened.steps = (self.steps[0]._replace(basis=basis), *self.steps[1:])
+        return opened
+
+    def _with(self, step: Step) -> Self:
         longer = copy(self)
         longer.steps = (*self.steps, step)
-        longer.name = self.name if name is None else name
         return longer
+
+    def _last_chain(self) -> tuple[Step, ...]:
+        """The steps from the last left side on."""
+        return self.steps[max(i for i, step in enumerate(self.steps) if step.name is not None) :]
 
     def _ends(self) -> tuple[Any, Any]:
         """The first line of the last chain and its last line, which are equal."""
-        start = max(i for i, step in enumerate(self.steps) if step.name is not None)
-        if any(step.relation != "=" or step.points for step in self.steps[start:]):
-            raise ValueError("using takes only derivations that are proved equalities")
-        return unfold(self.steps[start].expression), self.result
+        first, *rest = self._last_chain()
+        if any(step.relation != "=" for step in rest):
+            raise ValueError("using takes only derivations that are equalities")
+        return unfold(first.expression), self.result
 
     def _repr_markdown_(self) -> str:
-        return quoted(board(self.lines()))
+        return shown_alone(self.steps, self.conditions)
 
     def __repr__(self) -> str:
         return f"{self.name} = {self.result}"
 
 
-def _put_inside(expression: Any, lemmas: Mapping[Any, Any]) -> Any:
-    """`expression` with the `lemmas` applied under its sums and integrals."""
-    outer = expression.atoms(sp.Sum, sp.Integral)
-    return expression.xreplace(
-        {part: part.func(part.function.xreplace(lemmas), *part.limits) for part in outer}
+def _support(
+    before: Any, after: Any, conditions: Conditions, hints: Hints, at: Sequence[Point] | None
+) -> Support:
+    sides = before, after
+    if hints.proportional_in:  # the ratio is the same at a second setting of the variables
+        if before == 0 or after == 0:
+            raise CheckFailed("zero is proportional to nothing")
+        twins = {v: sp.Symbol(f"{v}'", **v.assumptions0) for v in hints.proportional_in}
+        sides = before / after, (before / after).subs(twins)
+        conditions = merged(conditions, (each.with_values(twins) for each in conditions))
+    if at is None:
+        insist = {"must_prove": not hints.evaluate, "must_witness": hints.move is not None}
+        return judged(sides, conditions, lambda: hints.prove(before, after), **insist)
+    digits = stated_points.equal_at(before, after, at)
+    verdict = judged(sides, conditions, lambda: False).verdict
+    points = verdict.points + len(at)
+    return Support(
+        False, replace(verdict, points=points, digits=min(digits, verdict.digits or digits))
     )
 
 
-def _changed(before: Any, after: Any, change: Mapping[Any, Any]) -> Any:
-    """`before`, with its integral over the old variable taken over that of `after`."""
-    ((old, substitute),) = change.items()
-    substitute = unfold(substitute)
-    sources = [i for i in before.atoms(sp.Integral) if old in i.variables]
-    taken = set().union(*(i.variables for i in sources))
-    ranges = {limit for i in after.atoms(sp.Integral) for limit in i.limits}
-    ranges = {r for r in ranges if substitute.has(r[0]) and r[0] not in taken}
-    if len(sources) != 1 or len(ranges) != 1:
-        raise ValueError(f"change needs one integral over {old}, and one over a new variable")
-    (source,), (target,) = sources, ranges
-    new, low, high = target
-    place = source.variables.index(old)
-    ends = [_end(substitute, new, low, "+"), _end(substitute, new, high, "-")]
-    old_ends = source.limits[place][1:]
-    if _same_ends(ends, old_ends):
-        sign = 1
-    elif _same_ends(ends[::-1], old_ends):
-        sign = -1
-    else:
-        raise CheckFailed(f"the new limits put {old} at {ends}, and not at {list(old_ends)}")
-    inner, outer = source.limits[:place], source.limits[place + 1 :]
-    body = sp.Integral(source.function, *inner) if inner else source.function
-    body = sp.powdenest(body.subs(old, substitute) * sign * substitute.diff(new))
-    return before.xreplace({source: sp.Integral(body, target, *outer)})
+def _expression(argument: str, value: Any) -> Any:
+    if isinstance(value, str):
+        raise ValueError(f"{argument} must be a sympy expression, not text")
+    return sp.sympify(value)
 
 
-def _same_ends(first: Sequence[Any], second: Sequence[Any]) -> bool:
-    return all(a == b or is_zero(a - b) for a, b in zip(first, second, strict=True))
+def _is_blank(name: Any) -> bool:
+    return isinstance(name, str) and not name
 
 
-def _end(expression: Any, variable: Any, end: Any, side: str) -> Any:
-    value = expression.subs(variable, end)
-    if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
-        return sp.limit(expression, variable, end, side)
-    return value
+def _results_in(line: Any) -> list[Result]:
+    """Those that stand in `line` itself. Each has already taken on those inside it."""
+    if isinstance(line, Result):
+        return [line]
+    return [result for part in line.args for result in _results_in(part)]
 
 
-def _induct(before: Any, after: Any, size: sp.Symbol, known: Sequence[Any]) -> None:
-    equal(before.subs(size, 1).doit(), after.subs(size, 1).doit())
-    following = (side.subs(size, size + 1) for side in (before, after))
-    equal(*following, known=[*known, before - after])
-
-
-def _proportional(before: Any, after: Any, variables: Sequence[Any]) -> None:
-    if before == 0 or after == 0:
-        raise CheckFailed("zero is proportional to nothing")
-    ratio = sp.expand_log(sp.log(split(before) / split(after)), force=True)
-    equal([ratio.diff(variable) for variable in variables], [0] * len(variables))
+def _without_assumed(lemma: Derivation) -> Any:
+    return sp.Tuple(*map(Str, lemma.doubts - {"assumed"}))

@@ -1,107 +1,191 @@
-"""Comparisons that stop the build: symbolic, to 25 digits, in floating point, and by simulation."""
+"""Judge whether two lines are equal, by two witnesses: sympy's algebra, and their values."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import mpmath
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ssr.replication.failure import CheckFailed
 from ssr.replication.proof.algebra import is_zero
-from ssr.replication.proof.values import Point, differing_point, exact, value_at
-from ssr.replication.typesetting.markdown import located, maths
-from ssr.replication.typesetting.notation import unfold
+from ssr.replication.proof.conditions import Conditions, Given, covering, merged, of_ranges, stated
+from ssr.replication.proof.numeric.domain import Domain
+from ssr.replication.proof.numeric.witness import Verdict, witness
+from ssr.replication.proof.time_limit import within
+from ssr.replication.typesetting.markdown import located, maths, tex
+from ssr.replication.typesetting.notation import Chance, Condition, unfold
 
-DIGITS = 25
+SECONDS = 10.0  # of processor time, that sympy has for one step
+_WITNESS_SECONDS = 60.0  # a backstop: the witness counts its work, and stops well before
+
+
+class Support(NamedTuple):
+    """What stands behind a step that was accepted."""
+
+    proved: bool
+    verdict: Verdict
+
+    @property
+    def doubts(self) -> frozenset[str]:
+        """Which of the two witnesses is missing, if one is."""
+        if not self.proved:
+            return frozenset({"checked"})
+        return frozenset() if self.verdict.outcome == "agrees" else frozenset({"undecided"})
 
 
 class NotEqual(CheckFailed):
-    """Two expressions, their difference and, if we can find one, a point where they differ."""
+    """Two expressions, their difference, and a point where they differ or else a hint to try."""
 
-    def __init__(self, derived: Any, stated: Any) -> None:
-        super().__init__(derived, stated)
+    def __init__(self, derived: Any, stated: Any, verdict: Verdict) -> None:
+        super().__init__(derived, stated, verdict)
         self.sides = {"derived": derived, "stated": stated, "difference": derived - stated}
+        self.verdict = verdict
 
     def __str__(self) -> str:
         rows = [f"  {name:<12}{side}" for name, side in self.sides.items()]
-        ending = self._witness().replace("$", "")
-        return "\n".join(["sympy cannot reduce to zero the difference of two sides", *rows, ending])
+        return "\n".join([self._heading(), *rows, self._reason().replace("$", "")])
 
     def _repr_markdown_(self) -> str:
         rows = [f"{name.capitalize()}: {maths(side)}" for name, side in self.sides.items()]
-        blocks = ["**✗ The two sides are not shown to be equal.**", *rows, self._witness()]
-        return "> " + "\n>\n> ".join(blocks)
+        return "> " + "\n>\n> ".join([f"**✗ {self._heading()}.**", *rows, self._reason()])
 
-    def _witness(self) -> str:
-        found = differing_point(self.sides["derived"], self.sides["stated"])
-        if found is None:
-            return "No point was found at which they differ: they may be equal, but need a hint."
-        point, derived, stated = found
-        values = f"{mpmath.nstr(derived, 7)}, and the stated one {mpmath.nstr(stated, 7)}"
-        return f"{f'At {located(point)} the' if point else 'The'} derived side is {values}."
+    def _heading(self) -> str:
+        differ = self.verdict.outcome == "differs"
+        return f"The two sides {'differ' if differ else 'are not shown to be equal'}"
+
+    def _reason(self) -> str:
+        verdict, both = self.verdict, sp.Tuple(self.sides["derived"], self.sides["stated"])
+        if verdict.where is not None:
+            return _difference(verdict, both)
+        if not verdict.drawn:
+            return "No point was found that meets the conditions: they may contradict each other."
+        if verdict.outcome == "agrees":
+            found = f"They agree at {verdict.points} points, but sympy cannot prove it."
+        else:
+            found = "Their values could not be found: a sum or an integral may not converge."
+        return f"{found} Try a smaller step, or {_hint(both)}."
 
 
-def equal(derived: Any, stated: Any, *, known: Sequence[Any] = (), evaluate: bool = True) -> None:
-    """Require that sympy reduces `derived` less `stated` to zero. Each may be a list.
+def _difference(verdict: Verdict, both: Any) -> str:
+    assert verdict.where is not None
+    digits = 7
+    while digits < 30 and len({_number(value, digits) for value in verdict.values}) == 1:
+        digits += 3
+    derived, other = (
+        _number(value, _known_digits(value, error, digits))
+        for value, error in zip(verdict.values, verdict.errors, strict=True)
+    )
+    text = f"At {located(verdict.where)} the" if verdict.where else "The"
+    text += f" derived side {derived}, and the stated one {other.removeprefix('is ')}."
+    if both.has(AppliedUndef):
+        text += " A smooth curve stands in for each unknown function."
+    return text + " State the condition that keeps such points out, in `given`." * bool(verdict.gap)
 
-    It may take each expression in `known` to be zero, and if `evaluate` is true it may work out
-    sums and integrals. A failure shows both sides, their difference, and a point where they differ.
+
+def _known_digits(value: Any, error: Any, most: int) -> int:
+    if value is None or not error:
+        return most
+    return int(max(1, min(most, mpmath.log10(abs(value) / error + 1))))
+
+
+def _number(value: Any, digits: int) -> str:
+    if value is None:
+        return "has no finite value"
+    return f"is {mpmath.nstr(mpmath.mpmathify(value), digits)}"
+
+
+def _hint(both: Any) -> str:
+    if both.has(sp.Integral):
+        return "`change={x: ...}` for a new variable, or `move=antiderivative(F, x)`"
+    if both.has(sp.Sum, sp.Product):
+        return "`induction=n`, or `using=[...]` with a lemma such as `geometric_series`"
+    return "`given=[...]` with the condition that it needs, or a `move` such as `sp.gammasimp`"
+
+
+def judged(
+    sides: tuple[Any, Any],
+    conditions: Conditions,
+    proof: Callable[[], bool],
+    *,
+    must_prove: bool = False,
+    must_witness: bool = False,
+) -> Support:
+    """Accept that two `sides` are equal under `conditions`, or raise :class:`NotEqual`.
+
+    A difference in value refuses them, whatever the `proof` would say. Then either witness may do
+    alone, unless the caller insists on the other, and the support says which one is missing.
     """
-    for pair in _pairs(derived, stated):
-        left, right = map(unfold, pair)
-        refuted = partial(_plainly_differ, left, right) if evaluate else None
-        if not is_zero(left - right, known, refuted):
-            raise NotEqual(left, right)
+    require_true(conditions)
+    verdict = _values(sides, conditions, thorough=False)
+    if verdict.outcome == "differs" or not verdict.drawn:
+        raise NotEqual(*sides, verdict)
+    if within(SECONDS, proof):
+        if must_witness and verdict.outcome == "undecided" and not verdict.gap:
+            raise NotEqual(*sides, verdict)
+        return Support(True, verdict)
+    verdict = _values(sides, conditions, thorough=True)
+    # A stand-in can refute a claim about every function or every law, but cannot establish one.
+    general = sp.Tuple(*sides).has(AppliedUndef, Chance)
+    if verdict.outcome != "agrees" or must_prove or general:
+        raise NotEqual(*sides, verdict)
+    return Support(False, verdict)
 
 
-def _plainly_differ(left: Any, right: Any) -> bool:
-    """Whether a quick evaluation tells them apart. That of a double integral is not quick."""
-    operators = (left - right).atoms(sp.Integral, sp.Sum)
-    if any(len(part.limits) > 1 or part.function.has(sp.Integral) for part in operators):
-        return False
-    return differing_point(left, right, tries=1) is not None
+def _values(sides: tuple[Any, Any], conditions: Conditions, *, thorough: bool) -> Verdict:
+    if (
+        sides[0] == sides[1]
+        and not sides[0].has(sp.nan, sp.zoo)
+        and sides[0].is_infinite is not True
+    ):
+        return Verdict("agrees")
+    found = within(_WITNESS_SECONDS, lambda: witness(*sides, conditions, thorough))
+    return found or Verdict("undecided")
 
 
-def equal_at(derived: Any, stated: Any, points: Sequence[Point]) -> None:
-    """Require agreement to 25 digits at each of three or more points."""
-    if len({frozenset(map(str, point.items())) for point in points}) < 3:
-        raise ValueError("points must hold at least 3 different points")
-    for left, right in _pairs(derived, stated):
-        for point in points:
-            a, b = evaluate(left, point), evaluate(right, point)
-            if not abs(a - b) <= max(abs(a), abs(b)) * mpmath.mpf(10) ** -DIGITS:
-                raise CheckFailed(f"{a} differs from {b} at {dict(point)}")
+def require_true(conditions: Conditions) -> None:
+    """Test each assumed equation that no choice of a symbol or of a function can make true."""
+    for condition in Domain([], conditions).unsolved if conditions else ():
+        left, _, right = condition.plain
+        others = tuple(each for each in conditions if each != condition)
+        if not sp.Tuple(left, right).has(AppliedUndef, sp.Indexed):
+            verdict = _values((left, right), others, thorough=False)
+            if verdict.outcome == "differs":
+                found = _difference(verdict, sp.Tuple(left, right)).replace("$", "")
+                raise CheckFailed(f"the assumption {tex(condition)} is false. {found}")
 
 
-def evaluate(expression: Any, point: Point) -> Any:
-    """The value at `point` to 35 digits, with a float such as 0.3 read as the decimal written.
+def equal(
+    derived: Any,
+    stated: Any,
+    *,
+    known: Sequence[Any] = (),
+    evaluate: bool = True,
+    given: Given | None = None,
+) -> None:
+    """Require that sympy reduces `derived` less `stated` to zero, and that no point refutes it.
 
-    `expression` is sympy's, or a function of the point's values, in order, as mpmath numbers.
+    Each may be a list. It may take each expression in `known` to be zero and each relation in
+    `given` to hold, and if `evaluate` is true it may work out sums and integrals. A failure shows
+    both sides, their difference, and a point where they differ.
     """
-    if callable(expression) and not isinstance(expression, sp.Basic):
-        with mpmath.workdps(DIGITS + 10):
-            values = map(exact, point.values())
-            value = expression(*(int(v) if v.is_Integer else mpmath.mpf(v) for v in values))
-            if isinstance(value, float):
-                raise CheckFailed(f"{expression} returns a float, which has too few digits")
-            number = mpmath.mpmathify(value)
-    else:
-        try:
-            number = value_at(expression, point, DIGITS + 10)
-        except ValueError as error:
-            raise CheckFailed(str(error)) from None
-    if not mpmath.isfinite(number):
-        raise CheckFailed(f"{expression} is {number} at {dict(point)}")
-    return number
+    for pair in pairs(derived, stated):
+        _equal(unfold(pair[0]), unfold(pair[1]), [*map(unfold, known)], evaluate, given)
 
 
-def differ(a: Any, b: Any) -> bool:
-    """By more than the noise of evaluation, which is relative except against an exact zero."""
-    return bool(abs(a - b) > (1e-7 * max(abs(a), abs(b)) if a and b else 10.0**-DIGITS))
+def _equal(left: Any, right: Any, known: list[Any], evaluate: bool, given: Given | None) -> None:
+    own = stated(given, [left, right])
+    zeros = [Condition.of(each, "==", 0) for each in known]
+    conditions = merged(own, zeros, of_ranges(left), of_ranges(right))
+
+    def proof() -> bool:
+        difference, *facts = (each.subs(covering(own)) for each in (left - right, *known))
+        return is_zero(difference, facts, evaluate=evaluate)
+
+    judged((left, right), conditions, proof, must_prove=True)
 
 
-def _pairs(derived: Any, stated: Any) -> Iterator[tuple[Any, Any]]:
+def pairs(derived: Any, stated: Any) -> Iterator[tuple[Any, Any]]:
     left, right = (
         list(side) if isinstance(side, list | tuple | sp.MatrixBase) else [side]
         for side in (derived, stated)

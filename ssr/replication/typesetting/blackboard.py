@@ -23,11 +23,6 @@ class Line(NamedTuple):
     marked: list[Atom] | None = None  # the right side with a difference boxed
 
 
-def board(lines: Sequence[Line]) -> list[str]:
-    """One paragraph for each line, and one more for each abbreviation that they use."""
-    return [*paragraphs(lines), *paragraphs(abbreviations(lines))]
-
-
 def paragraphs(lines: Sequence[Line]) -> list[str]:
     """A paragraph is one piece of display-size maths, and then its reason in italics."""
     shown: list[str] = []
@@ -103,15 +98,22 @@ def _environment(rows: Sequence[str]) -> str:
 
 
 def abbreviations(lines: Iterable[Line]) -> list[Line]:
-    """A line for each abbreviation that is shown in `lines`, or in one of those lines."""
-    printer = Printer()
+    """A line for each abbreviation that is shown in `lines`, after any that it uses itself."""
+    found: dict[Any, Line] = {}
+
+    def add(expression: Any) -> None:
+        printer = Printer()
+        printer.doprint(expression)
+        for part in printer.abbreviations:
+            if part not in found:
+                add(part.value)
+                found[part] = Line(part.label, "=", part.value, "for short")
+
     for line in lines:
         for side in (line.name, line.expression):
             if side is not None and not isinstance(side, str):
-                printer.doprint(side)
-    for part in printer.abbreviations:  # grows, as one abbreviation may use another
-        printer.doprint(part.value)
-    return [Line(part.label, "=", part.value, "for short") for part in printer.abbreviations]
+                add(side)
+    return list({(tex(line.name), tex(line.expression)): line for line in found.values()}.values())
 
 
 def quoted(blocks: Iterable[str]) -> str:

@@ -37,7 +37,11 @@ def located(point: Mapping[Any, Any]) -> str:
             return f"({', '.join(map(str, value))})"
         return tex(value) if isinstance(value, sp.Basic) else str(value)
 
-    return ", ".join(f"${tex(symbol)} = {written(value)}$" for symbol, value in point.items())
+    pairs = [
+        (key[1], value[0]) if isinstance(value, list | tuple) and len(value) == 1 else (key, value)
+        for key, value in point.items()
+    ]
+    return ", ".join(f"${tex(key)} = {written(value)}$" for key, value in pairs)
 
 
 def tabulate(frame: pd.DataFrame, formats: str | Sequence[str] = ".6g") -> None:

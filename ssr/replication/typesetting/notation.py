@@ -4,10 +4,12 @@ sympy sorts and multiplies out as it goes. These hold their shape on the page, a
 :func:`unfold` gives the ordinary expression that each stands for, which is what gets checked.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
+from sympy.printing.precedence import PRECEDENCE
 
 
 class Held(sp.Expr):  # type: ignore[misc]
@@ -55,28 +57,83 @@ class Abbreviation(Named):
     """Shown as its label, which each card that uses it spells out."""
 
 
+class Result(Named):
+    """A derivation's result under its name. It carries what that rests on into any later line."""
+
+    @property
+    def conditions(self) -> tuple["Condition", ...]:
+        return tuple(self.args[2])
+
+    @property
+    def doubts(self) -> frozenset[str]:
+        return frozenset(doubt.name for doubt in self.args[3])
+
+
 class Times(Held):
+    precedence = PRECEDENCE["Mul"]
+
     @property
     def value(self) -> Any:
         return sp.Mul(*self.args)
 
 
 class Plus(Held):
+    precedence = PRECEDENCE["Add"]
+
     @property
     def value(self) -> Any:
         return sp.Add(*self.args)
 
 
 class Over(Held):
+    precedence = PRECEDENCE["Mul"]
+
     @property
     def value(self) -> Any:
         return self.args[0] / self.args[1]
 
 
+class Chance(sp.Function):  # type: ignore[misc]
+    """The probability that its arguments are in rising order."""
+
+    is_real = True
+
+
+class Condition(sp.Basic):  # type: ignore[misc]
+    """A relation that stays as it was written, even where sympy could decide it.
+
+    It is `implied` if nobody stated it: it follows from a symbol's assumptions, say.
+    """
+
+    @classmethod
+    def of(cls, left: Any, relation: str, right: Any, *, implied: bool = False) -> "Condition":
+        return cls(sp.sympify(left), Str(relation), sp.sympify(right), Str("implied" * implied))
+
+    @property
+    def sides(self) -> tuple[Any, str, Any]:
+        return self.args[0], self.args[1].name, self.args[2]
+
+    @property
+    def plain(self) -> tuple[Any, str, Any]:
+        return unfold(self.args[0]), self.args[1].name, unfold(self.args[2])
+
+    @property
+    def implied(self) -> bool:
+        return bool(self.args[3].name)
+
+    def as_stated(self) -> "Condition":
+        return self.of(*self.sides)
+
+    def with_values(self, values: Any) -> "Condition":
+        left, relation, right = self.sides
+        left, right = (side.subs(values, simultaneous=True) for side in (left, right))
+        return self.of(left, relation, right, implied=True)
+
+
 def named(label: Any, value: Any, *, explain: bool = True) -> Any:
     """`value` under a short `label`: TeX, or a sympy expression such as ``F(y)``.
 
-    A card that shows the label ends with "where label = value", unless `explain` is false.
+    A card spells out "label = value" before its first use, unless `explain` is false.
     """
     kind = Abbreviation if explain else Named
     return kind(Str(label) if isinstance(label, str) else label, sp.sympify(value))
@@ -97,9 +154,24 @@ def over(numerator: Any, denominator: Any) -> Any:
     return Over(sp.sympify(numerator), sp.sympify(denominator))
 
 
+def chance(*sides: Any) -> Any:
+    """The probability of an event: ``chance(low, x, high)`` is P{low < x < high}.
+
+    One such line may follow another if both describe the same event, as when a pivot is inverted.
+    """
+    if len(sides) < 2:
+        raise ValueError(f"chance needs two sides or more, got {len(sides)}")
+    return Chance(*map(sp.sympify, sides))
+
+
 def unfold(expression: Any) -> Any:
     """The ordinary sympy expression, with each name replaced by what it stands for."""
     expression = sp.sympify(expression)
+    return _unfolded(expression) if isinstance(expression, sp.Basic) else expression
+
+
+@lru_cache(maxsize=10_000, typed=True)
+def _unfolded(expression: Any) -> Any:
     if isinstance(expression, Named):
         return unfold(expression.value)
     if not expression.has(Held):

@@ -5,12 +5,22 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.core.symbol import Str
 from sympy.printing.latex import LatexPrinter
 
-from ssr.replication.typesetting.notation import Abbreviation, Named, Over, Plus, Times
-from ssr.replication.typesetting.tex_atoms import width
+from ssr.replication.typesetting.notation import (
+    Abbreviation,
+    Chance,
+    Condition,
+    Named,
+    Over,
+    Plus,
+    Times,
+)
+from ssr.replication.typesetting.tex_atoms import atoms, width
 
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product)
+_RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
 _WIDEST_EXPONENT = 9.5  # in ems. A wider one is written exp(...).
 _WIDEST_SLASHED = 9.0  # a fraction in an exponent or a limit is written a/b, up to this width
 _WIDEST_DIFFERENTIATED = 3.0  # anything narrower goes over the bar of its derivative
@@ -31,6 +41,19 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if isinstance(part, Abbreviation) and part not in self.abbreviations:
             self.abbreviations.append(part)
         return str(self._print(part.label))
+
+    def _print_Chance(self, event: Chance) -> str:
+        return rf"P\left\{{{' < '.join(map(self._print, event.args))}\right\}}"
+
+    def _print_Condition(self, condition: Condition) -> str:
+        left, relation, right = condition.sides
+        if relation == "==" and left == sp.floor(right) != right:
+            return rf"{self._print(right)} \in \mathbb{{Z}}"
+        return f"{self._print(left)} {_RELATIONS.get(relation, relation)} {self._print(right)}"
+
+    def _print_factorial(self, call: Any, exp: Any = None) -> str:
+        text = self._print(call.args[0])
+        return f"{text if _is_one_piece(text) else _bracketed(text)}!"
 
     def _print_Indexed(self, element: Any) -> str:
         base = self._print(element.base.label)
@@ -54,6 +77,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         )
         above = rf"\partial^{{{order}}}" if order > 1 else r"\partial"
         text = self._operand(derivative.expr)
+        if isinstance(_shown(derivative.expr), sp.Mul | Times | Str) and not _is_one_piece(text):
+            text = _bracketed(text)  # or it could be taken for the first factor's derivative
         if width(text) < _WIDEST_DIFFERENTIATED:
             return rf"\frac{{{above} {text}}}{{{below}}}"
         return rf"\frac{{{above}}}{{{below}}} {text}"
@@ -135,8 +160,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         text = ""
         for place, factor in enumerate(factors):
             part = self._print(factor)
-            reaches_on = isinstance(factor, sp.Sum | sp.Product) and place < len(factors) - 1
-            if _is_sum(factor) or part[0] == "-" or reaches_on:
+            reaches_on = place < len(factors) - 1 and _reaches_on(part)
+            if _has_terms(part) or reaches_on:
                 part = _bracketed(part)
             if place and (
                 part[0].isdigit() or (factors[place - 1].is_Number and "frac" in part[:5])
@@ -154,7 +179,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if self._in_script:
             top, bottom = self._factors(above, True), self._factors(below, True)
             slashed = f"{top}/{_bracketed(bottom) if len(below) > 1 else bottom}"
-            if width(slashed) <= _WIDEST_SLASHED and not isinstance(below[0], sp.Mul | Times):
+            compound = isinstance(_shown(below[0]), sp.Mul | Times | Over | Str) or "/" in bottom
+            if width(slashed) <= _WIDEST_SLASHED and (not compound or _is_one_piece(bottom)):
                 return slashed
         return rf"\frac{{{self._factors(above)}}}{{{self._factors(below)}}}"
 
@@ -165,8 +191,9 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if exponent == sp.S.Half:
             return rf"\sqrt{{{self._print(base)}}}"
         text = self._print(base)
-        shown = base.label if isinstance(base, Named) else base
+        shown = _shown(base)
         simple = shown.is_Atom or shown.is_Indexed or shown.is_Function
+        simple = _is_one_piece(text) if isinstance(shown, Str) else simple
         if isinstance(shown, sp.exp | sp.log | sp.factorial) or (
             shown.is_Number and not text.isdigit()
         ):
@@ -187,7 +214,9 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         (argument,) = logarithm.args
         text = self._print(argument)
         bare = isinstance(argument, sp.Symbol | sp.Indexed | sp.Integer | Named)
-        bare = bare and not self._in_script  # or "ln a/b" would have two readings
+        bare = (
+            bare and _is_one_piece(text) and not self._in_script
+        )  # or "ln a/b" would have two readings
         return rf"\ln {text}" if bare else r"\ln" + _bracketed(text)
 
     def _print_Integral(self, integral: Any) -> str:
@@ -223,6 +252,49 @@ def _bracketed(text: str) -> str:
     if "(" in text and "[" not in text:
         return rf"\left[{text}\right]"
     return rf"\left({text}\right)"
+
+
+def _shown(expression: Any) -> Any:
+    """What the reader sees: the label of a named part, or the only factor of a product."""
+    if isinstance(expression, Named):
+        return _shown(expression.label)
+    if isinstance(expression, Times | Plus) and len(expression.args) == 1:
+        return _shown(expression.args[0])
+    return expression
+
+
+def _top_level(text: str) -> list[str]:
+    """The pieces of a formula that stand outside all of its brackets, typed ones too."""
+    pieces, depth = [], 0
+    for piece in (atom.text.strip() for atom in atoms(text)):
+        if piece.startswith((")", "]", r"\}")):
+            depth -= 1
+        elif piece.startswith(("(", "[", r"\{")):
+            depth += 1
+        elif depth == 0 and piece not in ("", r"\,", "'"):
+            pieces.append(piece)
+    return pieces
+
+
+def _has_terms(text: str) -> bool:
+    """Whether the TeX itself has a sign outside its brackets, wherever that came from."""
+    if text.startswith((r"\int", r"\sum", r"\prod")):
+        return False
+    return any(piece in ("+", "-", r"\pm") for piece in _top_level(text))
+
+
+def _is_one_piece(text: str) -> bool:
+    return text.isdigit() or (len(_top_level(text)) == 1 and not text.startswith(r"\frac"))
+
+
+def _reaches_on(text: str) -> bool:
+    """Whether a factor that came after this one could be read as part of it."""
+    pieces = _top_level(text)
+    if "/" in pieces or any(piece.startswith((r"\sum", r"\prod")) for piece in pieces):
+        return not text.startswith(r"\int")
+    if any(piece.startswith((r"\frac{\partial}", r"\frac{\partial^")) for piece in pieces[:-1]):
+        return True
+    return len(pieces) > 1 and pieces[-2] == r"\ln" and not pieces[-1].startswith(r"\left")
 
 
 def _tidy_factors(product: Any) -> tuple[Any, list[Any]]:

@@ -1,0 +1,354 @@
+"""False steps that the checker must refuse, and true ones that it must accept."""
+
+import threading
+
+import pytest
+import sympy as sp
+from sympy import Abs, Eq, Max, Min, Product, Sum, cos, exp, gamma, log, oo, pi, sin, sqrt
+from sympy import Integral as Int
+
+from ssr.replication import (
+    CheckFailed,
+    antiderivative,
+    binomial_expansion,
+    chance,
+    equal,
+    geometric_series,
+    named,
+)
+from ssr.replication import Derivation as D
+from ssr.replication.proof import equality
+from ssr.replication.proof.algebra import is_zero
+from ssr.replication.proof.stated_points import equal_at
+from ssr.replication.proof.substitution import changed
+from ssr.replication.proof.time_limit import within
+
+a, b, c, q, s, t, u, x, y = sp.symbols("a b c q s t u x y", positive=True)
+z, w, mu, nu = sp.symbols("z w mu nu", real=True)
+n, m = sp.symbols("n m", integer=True, positive=True)
+i, j, k = sp.symbols("i j k", integer=True, nonnegative=True)
+f, g = sp.Function("f"), sp.Function("g")
+X = sp.IndexedBase("X", positive=True)
+e = exp(-x - 2 * y)
+J = Int(b * exp(-(a + b) * y), (y, 0, oo))
+CAUCHY = Int(1 / (pi * (1 + z**2)), (z, -1, 1))
+HALF = sp.S.Half
+
+
+def normal(v, mean=0, sd=1):
+    return exp(-((v - mean) ** 2) / (2 * sd**2)) / (sd * sqrt(2 * pi))
+
+
+def step(first, second, **options):
+    return lambda: D("", first).then(second, **options)
+
+
+def blind(_):
+    """A move under which sympy finds any two lines equal."""
+    return sp.S.Zero
+
+
+def geometric():
+    return D("S", Sum(q**k, (k, 0, oo))).then(1 / (1 - q), given={q: 1 / (1 + t)})
+
+
+# Each is a false step whatever the hints, so each is tried with a blind move as well.
+FALSE_PAIRS = {
+    "dependent limits swapped": (Int(e, (y, 0, x), (x, 0, oo)), Int(e, (x, 0, oo), (y, 0, x))),
+    "the wrong triangle": (
+        Int(f(x) * g(y), (y, 0, x), (x, 0, oo)),
+        Int(f(x) * g(y), (x, 0, y), (y, 0, oo)),
+    ),
+    "a kink that sympy misses": (Int(Abs(sin(z) * cos(z)), (z, 0, 2 * pi)), 1),
+    "a double integral that sympy gets wrong": (
+        Int(sqrt(1 - z) * log(1 - z) * exp(-y), (z, 0, 1), (y, 0, oo)),
+        0,
+    ),
+    "a triple integral": (Int(exp(-x - y - u), (u, 0, y), (y, 0, x), (x, 0, oo)), HALF / 2),
+    "a lost constant": (Int(a * exp(-a * x), (x, 0, t)), -exp(-a * t)),
+    "the root of a square": (sqrt(z**2), z),
+    "a mean that may not exist": (Int(x * a / (1 + x) ** (a + 1), (x, 0, oo)), 1 / (a - 1)),
+    "a series that may diverge": (Sum(q**k, (k, 0, oo)), 1 / (1 - q)),
+    "a series that oscillates": (Sum((-2) ** k, (k, 0, oo)), sp.Rational(1, 3)),
+    "a series that never settles": (Sum((-1) ** k, (k, 0, oo)), HALF),
+    "the harmonic series": (Sum(1 / (k + 1), (k, 0, oo)), sp.EulerGamma),
+    "an integral through a pole": (Int(1 / z**2, (z, -1, 1)), -2),
+    "a principal value": (Int(z / (pi * (1 + z**2)), (z, -oo, oo)), 0),
+    "an oscillating integral": (Int(sin(x), (x, 0, oo)), 1),
+    "a second, distant peak": (Int(normal(z) + normal(z, 1000), (z, -oo, oo)), 1),
+    "a distant threshold": (Min(a, 10**5), a),
+    "a threshold near zero": (Max(a, sp.Rational(1, 10**9)), a),
+    "a large size": (Min(n, 40), n),
+    "the smallest size": (Sum(k, (k, 3, n)), n * (n + 1) / 2 - 3),
+    "a tiny term": (sp.atan(a) + sp.atan(1 / a), pi / 2 + sp.Rational(1, 10**20)),
+    "a tiny value": (exp(-1000 - a), 2 * exp(-1000 - a)),
+    "a tiny value for zero": (exp(-1000 - a), 0),
+    "Stirling's formula as an equality": (gamma(a + 1), sqrt(2 * pi * a) * (a / sp.E) ** a),
+    "a shift the wrong way": (Sum(f(i), (i, 1, n)), Sum(f(i - 1), (i, 0, n - 1))),
+    "a mean of a product": (
+        Int(f(x) * g(x), (x, 0, 1)),
+        Int(f(x), (x, 0, 1)) * Int(g(x), (x, 0, 1)),
+    ),
+    "a function that may be negative": (Int(Abs(f(z)), (z, -oo, oo)), Int(f(z), (z, -oo, oo))),
+    "a function that need not be even": (Int(f(z), (z, -oo, oo)), 2 * Int(f(z), (z, 0, oo))),
+    "arguments exchanged": (f(a, b), f(b, a)),
+    "a moving limit ignored": (
+        sp.Derivative(Int(f(x) * t, (x, 0, t)), t),
+        Int(f(x), (x, 0, t)),
+    ),
+    "the chain rule forgotten": (sp.Derivative(log(f(2 * t)), t), sp.Derivative(f(t), t) / f(t)),
+    "a reciprocal of a sum": (1 / Sum(X[i], (i, 1, n)), Sum(1 / X[i], (i, 1, n))),
+    "a constant out of a product": (Product(a * X[i], (i, 1, n)), a * Product(X[i], (i, 1, n))),
+    "a free index": (Sum(X[i] * X[j], (i, 1, n)), Sum(X[i] ** 2, (i, 1, n))),
+    "a branch of the arcsine": (sp.asin(sin(a)), a),
+    "an inequality not turned round": (chance(a, x, b), chance(1 / a, 1 / x, 1 / b)),
+    "a characteristic function": (Int(exp(sp.I * w * x - x), (x, 0, oo)), 1 / (1 + sp.I * w)),
+}
+FALSE_STEPS = {
+    "a substitution through a pole": step(
+        CAUCHY, Int(-1 / (pi * (1 + w**2)), (w, -1, 1)), change={z: 1 / w}
+    ),
+    "a substitution that folds the range": step(
+        Int(z**2, (z, -1, 2)), Int(sqrt(u) / 2, (u, 1, 4)), change={u: z**2}
+    ),
+    "a positive symbol below zero": step(Int(Abs(x) * exp(-(x**2) / 2), (x, -oo, oo)), 0),
+    "one below zero in an inner limit": step(Int(Abs(y), (y, x - 1, 1), (x, 0, 2)), HALF),
+    "a positive index from zero": step(Sum(sp.sign(m), (m, 0, 3)), 4),
+    "a move that differentiates": step(
+        Int(a * exp(-a * x), (x, 0, t)), -exp(-a * t), move=lambda side: side.diff(t)
+    ),
+    "an antiderivative across a pole": step(
+        Int(1 / z**2, (z, -1, 1)), -2, move=antiderivative(1 / z, z)
+    ),
+    "a false assumption": step(J, a / (a + b), using=[Eq(J, a / (a + b))]),
+    "a false assumption, as a substitution": step(J, a / (a + b), given={J: a / (a + b)}),
+    "conditions that contradict": step(a, b, given=[a > 2, a < 1], move=blind),
+    "chosen points": step(Min(a, b), a, at=[{a: 1, b: 2}, {a: 1, b: 3}, {a: 2, b: 5}]),
+    "a logarithm of what may be negative": step(log(z**2), 2 * log(z)),
+    "a square of a probability": step(chance(a, x) ** 2, chance(a, x)),
+    "a proportion that is none": step(exp(-a * t) + a, exp(-a * t), proportional_in=[t]),
+    "a result outside its domain": lambda: geometric().subs({q: 2}),
+    "a result recalled outside it": lambda: geometric().recall(values={q: 1 + a}),
+    "a lemma outside it": lambda: D("", Sum((1 + q) ** k, (k, 0, oo))).then(
+        -1 / q, using=[geometric().subs({q: 1 + q})]
+    ),
+    "a value outside a symbol's assumptions": lambda: D("", J).then(b / (a + b)).subs({a: -2 * b}),
+    "half a size": lambda: D("", cos(2 * pi * n)).subs({n: HALF}),
+    "a density used below its range": lambda: D(
+        "", Int(D.definition("f", exp(1 - x), given=[x > 1]).by_name, (x, 0, oo))
+    ),
+    "a root that is none": lambda: D("", sp.Derivative(a * exp(-a * t), a)).solved(a, "a", t),
+}
+
+
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    monkeypatch.setattr(equality, "SECONDS", 2.0)
+
+
+@pytest.mark.parametrize("move", [None, blind])
+@pytest.mark.parametrize("kind", FALSE_PAIRS)
+def test_two_unequal_lines_are_refused(kind, move):
+    with pytest.raises(CheckFailed):
+        step(*FALSE_PAIRS[kind], move=move)()
+
+
+@pytest.mark.parametrize("kind", FALSE_STEPS)
+def test_no_hint_gets_a_false_step_through(kind):
+    with pytest.raises(CheckFailed):
+        FALSE_STEPS[kind]()
+
+
+def test_the_algebra_alone_does_not_swap_dependent_limits():
+    for kind in ("dependent limits swapped", "the wrong triangle", "a shift the wrong way"):
+        first, second = FALSE_PAIRS[kind]
+        assert not is_zero(first - second, evaluate=False)
+
+
+def test_the_algebra_alone_does_not_substitute_through_a_pole():
+    assert changed(CAUCHY, Int(-1 / (pi * (1 + w**2)), (w, -1, 1)), {z: 1 / w}) is None
+
+
+PROVED = {
+    "a distant peak": step(Int(normal(z, 100), (z, -oo, oo)), 1),
+    "a singular end": step(Int(x ** (a - 1) * exp(-x), (x, 0, oo)), gamma(a)),
+    "a triangle": step(
+        Int(f(x) * g(y), (y, 0, x), (x, 0, oo)), Int(f(x) * g(y), (x, y, oo), (y, 0, oo))
+    ),
+    "a half-plane": step(
+        Int(f(z) * g(w), (z, w, oo), (w, -oo, oo)), Int(f(z) * g(w), (w, -oo, z), (z, -oo, oo))
+    ),
+    "a triangle of terms": step(
+        Sum(f(i, j), (j, 0, i), (i, 0, n)), Sum(f(i, j), (i, j, n), (j, 0, n))
+    ),
+    "a shifted index": step(Sum(f(i), (i, 1, n)), Sum(f(i + 1), (i, 0, n - 1))),
+    "a slow series": step(Sum(1 / (k + 1) ** 2, (k, 0, oo)), pi**2 / 6),
+    "a stated condition": step(Min(a, b), a, given=[a < b]),
+    "a mean where it exists": step(Int(a / x**a, (x, 1, oo)), a / (a - 1), given=[a > 1]),
+    "a change, as the new variable": step(
+        Int(2 * y * f(y**2), (y, 0, oo)), Int(f(u), (u, 0, oo)), change={u: y**2}
+    ),
+    "a change, as the old variable": step(
+        Int(2 * y * f(y**2), (y, 0, oo)), Int(f(u), (u, 0, oo)), change={y: sqrt(u)}
+    ),
+    "a pivot inverted": step(chance(a, t / x, b), chance(exp(-b / t), exp(-1 / x), exp(-a / t))),
+    "a binomial": step(
+        Int((a + x) ** n * f(x), (x, 0, 1)),
+        Sum(sp.binomial(n, k) * a ** (n - k) * Int(x**k * f(x), (x, 0, 1)), (k, 0, n)),
+        move=binomial_expansion(x, a, n, k),
+    ),
+    "a geometric series": lambda: D("", Sum(exp(-a * k), (k, 1, oo))).then(
+        1 / (exp(a) - 1), using=[geometric_series(exp(-a), k, 1)]
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", PROVED)
+def test_a_true_step_has_both_witnesses(kind):
+    assert PROVED[kind]().doubts == set()
+
+
+def cdf(v):
+    return (1 + sp.erf(v / sqrt(2))) / 2
+
+
+def weibull(scale):
+    return c / scale * (y / scale) ** (c - 1) * exp(-((y / scale) ** c))
+
+
+r = sp.Symbol("r", integer=True, positive=True)
+TEXTBOOK = {  # R, or an estimate of it: the integral, the result, and any conditions
+    "two normals": (
+        Int(cdf((z - nu) / t) * normal(z, mu, s), (z, -oo, oo)),
+        cdf((mu - nu) / sqrt(s**2 + t**2)),
+    ),
+    "two Weibulls": (Int(exp(-((y / a) ** c)) * weibull(b), (y, 0, oo)), a**c / (a**c + b**c)),
+    "r out of n exponentials": (
+        Sum(
+            sp.binomial(n, k)
+            * Int(exp(-k * a * y) * (1 - exp(-a * y)) ** (n - k) * b * exp(-b * y), (y, 0, oo)),
+            (k, r, n),
+        ),
+        Sum(sp.binomial(n, k) * b / a * sp.beta(k + b / a, n - k + 1), (k, r, n)),
+    ),
+    "Tong's UMVUE": (
+        Int((m - 1) * (1 - u) ** (m - 2) * (1 - u * b / a) ** (n - 1), (u, 0, 1)),
+        Sum(
+            (-1) ** k * gamma(m) * gamma(n) / (gamma(m + k) * gamma(n - k)) * (b / a) ** k,
+            (k, 0, n - 1),
+        ),
+        m > 1,
+    ),
+    "two Lomax laws": (
+        Int((1 + y / c) ** -a * b / c * (1 + y / c) ** (-b - 1), (y, 0, oo)),
+        b / (a + b),
+    ),
+    "two Burr XII laws": (
+        Int((1 + y**c) ** -a * b * c * y ** (c - 1) * (1 + y**c) ** (-b - 1), (y, 0, oo)),
+        b / (a + b),
+    ),
+    "two Kumaraswamy laws": (
+        Int((1 - y**c) ** a * b * c * y ** (c - 1) * (1 - y**c) ** (b - 1), (y, 0, 1)),
+        b / (a + b),
+    ),
+    "two Rayleighs": (
+        Int(exp(-(y**2) / a) * 2 * y / b * exp(-(y**2) / b), (y, 0, oo)),
+        a / (a + b),
+    ),
+    "a Lindley stress": (
+        Int(exp(-a * y) * b**2 / (1 + b) * (1 + y) * exp(-b * y), (y, 0, oo)),
+        b**2 * (a + b + 1) / ((1 + b) * (a + b) ** 2),
+    ),
+    "two Paretos": (Int((c / y) ** a * b * c**b / y ** (b + 1), (y, c, oo)), b / (a + b)),
+    "a delta-method variance": (
+        sp.Derivative(b / (a + b), a) ** 2 * a**2 / n
+        + sp.Derivative(b / (a + b), b) ** 2 * b**2 / m,
+        (a * b / (a + b) ** 2) ** 2 * (1 / n + 1 / m),
+    ),
+    "a gamma posterior's mean": (
+        Int(x ** (n + a) * exp(-(t + b) * x), (x, 0, oo))
+        / Int(x ** (n + a - 1) * exp(-(t + b) * x), (x, 0, oo)),
+        (n + a) / (t + b),
+    ),
+}
+
+
+@pytest.mark.parametrize("result", TEXTBOOK)
+def test_a_textbook_result_goes_through_in_one_step(result, monkeypatch):
+    monkeypatch.setattr(equality, "SECONDS", 0.3)  # so that it never rests on sympy
+    start, end, *conditions = TEXTBOOK[result]
+    assert D("", start).then(end, given=conditions).doubts <= {"checked"}
+    with pytest.raises(CheckFailed, match=r"the derived side is .*, and the stated one"):
+        D("", start).then(end * sp.Rational(1001, 1000), given=conditions)
+
+
+def test_a_textbook_mle():
+    likelihood = Product(a * exp(-a * X[i]), (i, 1, n))
+    total = Sum(X[i], (i, 1, n))
+    slope = D("", sp.Derivative(log(likelihood), a)).then(n / a - total)
+    assert slope.solved(a, r"\hat a", n / total).doubts == set()
+
+
+def test_a_step_that_sympy_does_not_finish_is_only_checked(monkeypatch):
+    def endless(side):
+        while True:
+            sp.expand((a + b) ** 3)
+
+    monkeypatch.setattr(equality, "SECONDS", 0.1)
+    steps = D("", J).then(b / (a + b), move=endless)
+    assert steps.doubts == {"checked"}
+    assert "not proved, but checked to" in steps._repr_markdown_()
+
+
+def test_the_time_limit_works_outside_the_main_thread_and_past_a_handler():
+    def stubborn():
+        while True:
+            try:
+                sum(range(1000))
+            except Exception:
+                continue
+
+    results = []
+    thread = threading.Thread(target=lambda: results.append(within(0.1, stubborn)), daemon=True)
+    thread.start()
+    thread.join(60)
+    assert results == [None]
+    assert within(5, lambda: 7) == 7
+
+
+def test_a_step_without_values_says_so():
+    steps = D("", Int(2 * sin(x) / x, (x, 0, oo))).then(2 * Int(sin(u) / u, (u, 0, oo)))
+    assert steps.doubts == {"undecided"}
+    assert "undecided by numbers" in steps._repr_markdown_()
+
+
+def test_a_step_that_loses_a_point_says_which():
+    steps = D("", (n**2 - 1) / (n - 1)).then(n + 1)
+    assert "no value at $n = 1$" in steps._repr_markdown_()
+    assert D("", (n**2 - 1) / (n - 1)).then(n + 1, given=[n > 1]).doubts == set()
+
+
+def test_a_refusal_of_equal_sides_names_a_hint():
+    with pytest.raises(CheckFailed, match=r"agree at \d+ points.*`change="):
+        D("", J).then(b / (a + b), evaluate=False)
+    with pytest.raises(ValueError, match="one integral over u"):
+        D("", J).then(b / (a + b), change={u: y**2})
+
+
+def test_a_refusal_shows_enough_digits_to_see_the_difference():
+    with pytest.raises(CheckFailed, match=r"is 1\.0, and the stated one 1\.000000000001\."):
+        equal(1, 1 + sp.Rational(1, 10**12))
+
+
+def test_stated_points_reach_25_digits_at_a_singular_end():
+    points = [{a: value} for value in (0.1, 0.5, 3)]
+    assert equal_at(Int(x ** (a - 1) * exp(-x), (x, 0, oo)), gamma(a), points) == 25
+
+
+def test_a_label_alone_is_an_assumption():
+    assert D("", named("R", a, explain=False)).doubts == {"assumed"}
+
+
+def test_a_value_may_not_be_caught_by_an_index():
+    with pytest.raises(ValueError, match="running variable"):
+        D("", Sum(a * k, (k, 0, n))).then(a * n * (n + 1) / 2).subs({a: k + 1})
