@@ -1,5 +1,6 @@
 """Derivations and their cards: each kind of step passes a truth, and stops a falsehood."""
 
+import math
 import re
 
 import pytest
@@ -206,3 +207,136 @@ def test_an_abbreviation_is_spelled_out_from_the_object(card):
 def test_a_card_can_fail(card, options, error):
     with pytest.raises(error):
         card(Derivation("A", a**2), **options)
+
+
+def geometric():
+    series = Derivation("", sp.Sum(q**i, (i, 1, sp.oo)))
+    return series.then(q / (1 - q), given={q: 1 / (1 + t)})
+
+
+@pytest.mark.parametrize(
+    ("derivation", "condition"),
+    [
+        (geometric, "q < 1"),
+        (lambda: geometric().subs({q: a * c}), "a c < 1"),
+        (lambda: geometric().recall(name="S", values={q: a}), "a < 1"),
+        (lambda: Derivation.definition("S", 2 * geometric().recall(name="G").by_name), "q < 1"),
+        (lambda: Derivation.definition("S", geometric().result, using=[geometric()]), "q < 1"),
+        (
+            lambda: Derivation("", a * sp.Sum(q**i, (i, 1, sp.oo))).then(
+                a * q / (1 - q), using=[geometric()]
+            ),
+            "q < 1",
+        ),
+        (lambda: Derivation("", c / (a + c)).then(a / (a + c), given={a: c}), "a = c"),
+        (lambda: Derivation("", sp.Max(n, 2)).then(n, given={n: j + 1}), "n > 1"),
+        (lambda: Derivation("", sp.Integral(x, (x, a - c, a))), r"a - c \ge 0"),
+        (lambda: Derivation("", sp.gamma(a)).subs({a: c - 2}), "c > 2"),
+        (
+            lambda: Derivation("", sp.Integral(a * f(x), (x, 0, 1))).then(
+                a, using=[sp.Eq(sp.Integral(f(x), (x, 0, 1)), 1)]
+            ),
+            r"\int_{0}^{1} f{\left(x\right)}\,dx = 1",
+        ),
+    ],
+)
+def test_a_card_shows_each_condition_that_it_rests_on(card, derivation, condition):
+    steps = derivation()
+    text, row = card(steps, printed=steps.result)
+    assert f"**Provided that** ${condition}$." in text
+    assert row["conditions"] == f"${condition}$"
+
+
+def test_a_condition_that_always_holds_is_not_shown(card):
+    steps = geometric().subs({q: sp.exp(-a)})
+    assert "Provided" not in card(steps, printed=steps.result)[0]
+
+
+def survives(rng, size, strength_rate, stress_rate):
+    return rng.exponential(1 / strength_rate, size) > rng.exponential(1 / stress_rate, size)
+
+
+RATES = [{a: 1, c: 3}, {a: 2, c: 0.5}]
+HOLDS = sp.Integral(sp.exp(-a * x) * c * sp.exp(-c * x), (x, 0, sp.oo))
+
+
+def test_a_typed_opening_marks_every_card_that_rests_on_it(card):
+    typed = Derivation("R", HOLDS).then(c / (a + c))
+    for steps in (typed, typed.recall(), Derivation.definition("Q", 1 - typed.by_name)):
+        text, row = card(steps, printed=steps.result)
+        assert "proved, from an assumption**" in text
+        assert row["assumed"] == "yes"
+
+
+def test_a_simulated_opening_is_not_assumed_unless_it_fails(card):
+    steps = Derivation("R", HOLDS).simulated(survives, at=RATES)
+    text, row = card(steps.recall(), printed=c / (a + c))
+    assert ("proved**" in text, row["assumed"]) == (True, "")
+    with pytest.raises(
+        CheckFailed, match=r"opening line gives 0\.25, but the simulation gives 0\.7"
+    ):
+        Derivation("R", 1 - HOLDS).simulated(survives, at=RATES)
+
+
+def test_a_simulation_must_be_sharp_enough_to_fail():
+    with pytest.raises(CheckFailed, match="could not catch"):
+        Derivation("R", HOLDS).simulated(survives, at=[{a: 1, c: 10_000}, {a: 1, c: 3}])
+
+
+def test_a_density_is_simulated_by_its_quartiles():
+    def total(rng, size, count):
+        return rng.exponential(1, (size, count)).sum(axis=1)
+
+    options = {"at": [{n: 2}, {n: 5}], "density": (x, 0)}
+    assert (
+        not Derivation("f", x ** (n - 1) * sp.exp(-x) / sp.gamma(n))
+        .simulated(total, **options)
+        .doubts
+    )
+    with pytest.raises(CheckFailed):
+        Derivation("f", x**n * sp.exp(-x) / sp.gamma(n + 1)).simulated(total, **options)
+
+
+def test_an_enumeration_may_state_an_unknown_function():
+    points = [{n: size, f: sp.Lambda(x, 1 / x)} for size in (2, 4)]
+    all_fail = Derivation("N", sp.Product(f(i), (i, 1, n)))
+    assert not all_fail.enumerated(lambda size: 1 / math.factorial(size), at=points).doubts
+    with pytest.raises(CheckFailed):
+        all_fail.enumerated(lambda size: 1 / size, at=points)
+
+
+def test_an_induction_inherits_an_opening_that_nothing_checked():
+    steps = {"base": Derivation("", q), "step": lambda claim: Derivation("", q * claim)}
+    assert Derivation.by_induction("A", q**n, n, **steps).doubts == {"assumed"}
+
+
+z, mu = sp.symbols("z mu", real=True)
+NORMAL_MEAN = sp.Integral(
+    z * sp.exp(-((z - mu) ** 2) / (2 * t**2)) / (t * sp.sqrt(2 * sp.pi)), (z, -sp.oo, sp.oo)
+)
+GAMMA_INTEGRAL = sp.Integral(x ** (a - 1) * sp.exp(-x), (x, 0, sp.oo))
+
+
+@pytest.mark.parametrize(
+    ("line", "printed", "message"),
+    [
+        (NORMAL_MEAN, Refuted(mu, {mu: 500, t: 10}), "holds at its counterexample"),
+        (NORMAL_MEAN, Refuted(mu, {mu: -3e7, t: 0.5}), "holds at its counterexample"),
+        (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {a: 0.1}), "holds at its counterexample"),
+        (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {a: 300}), "holds at|could not both"),
+        (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {a: 1e-4}), "holds at|could not both"),
+        (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {a: -0.5}), "outside that symbol's"),
+        (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {}), "no value is given for a"),
+        (sp.Min(a, 5), Refuted(a, {a: 9}), "outside the domain"),
+    ],
+)
+def test_a_true_formula_cannot_be_corrected(card, line, printed, message):
+    given = [a < 5] if line.has(sp.Min) else []
+    with pytest.raises(CheckFailed, match=message):
+        card(Derivation("", line, given=given), printed=printed, finding="k")
+
+
+def test_an_abbreviation_is_defined_before_it_is_used(card):
+    inner = named(r"\phi", a + c)
+    text, _ = card(Derivation("A", named(r"\psi", inner**2) + 1), printed=(a + c) ** 2 + 1)
+    assert text.index(r"\phi = a + c") < text.index(r"\psi = \phi^{2}") < text.index("A = ")

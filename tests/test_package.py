@@ -32,7 +32,8 @@ RELEASED = {
     "ssr.replication": "GRADES Chapter CheckFailed Departure Derivation Exact OneSample "
     "RRandom Range Refuted Simulated Table "
     "agree "
-    "antiderivative binomial_expansion chance geometric_series borland_random equal figure formula maths "
+    "antiderivative binomial_expansion chance geometric_series "
+    "borland_random equal figure formula maths "
     "named over play plus say seeded "
     "show tabulate times within_error",
     "ssr.models": "augmented chain guaranteed limiting standby",

@@ -98,3 +98,39 @@ def test_a_long_sum_is_broken_between_its_terms():
     assert len(rows) > 1
     assert all(width(row) <= 20 for row in rows)
     assert "".join(row.removeprefix("{}") for row in rows) == text
+
+
+g = sp.Function("g")(x)
+FAILS = named("1-R", a, explain=False)
+
+
+@pytest.mark.parametrize(
+    ("expression", "bracketed"),
+    [
+        (sp.factorial(plus(n, -1)), "n - 1"),
+        (sp.factorial(times(2, n)), "2 n"),
+        (sp.factorial2(plus(n, -1)), "n - 1"),
+        (times(a, plus(sp.Integral(c, (x, 0, 1)), b)), r"\int_{0}^{1} c\,dx + b"),
+        (2 * FAILS, "1-R"),
+        (b - FAILS, "1-R"),
+        (FAILS**2, "1-R"),
+        (sp.log(FAILS), "1-R"),
+        (sp.Integral(FAILS, (x, 0, 1)), "1-R"),
+        (sp.exp(-b / FAILS), "1-R"),
+        (named("p q", a, explain=False) ** 2, "p q"),
+        (sp.exp(over(b, named("p q", a, explain=False))), None),
+        (times(sp.log(a), b), r"\ln a"),
+        (sp.exp(times(over(a, b), c)), "a/b"),
+        (times(times(2, sp.Sum(X[i], (i, 1, n))), b), r"2\,\sum_{i=1}^{n} x_{i}"),
+    ],
+)
+def test_no_bracket_is_lost(expression, bracketed):
+    text = tex(expression)
+    assert rf"\left({bracketed}\right)" in text if bracketed else "b/p q" not in text
+
+
+def test_a_derivative_shows_how_far_it_reaches():
+    wide = sp.Function("f")(x, y, a, b)
+    of_first, of_both = times(sp.Derivative(wide, x), g), sp.Derivative(times(wide, g), x)
+    assert tex(of_first).startswith(r"\left[\frac{\partial}{\partial x} f")
+    assert tex(of_both).startswith(r"\frac{\partial}{\partial x} \left[f")

@@ -109,7 +109,7 @@ class Chapter(OneLineChecks):
             ]
             if not lines:
                 raise ValueError(f"equations must have corrected cards, got {equations}")
-            texts[name] = "\n\n".join(paragraphs([*lines, *abbreviations(lines)]))
+            texts[name] = "\n\n".join(paragraphs([*abbreviations(lines), *lines]))
         return texts
 
     def judge(

@@ -8,7 +8,6 @@ import jupytext
 import pytest
 from IPython import display
 
-from ssr.replication import CheckFailed
 from ssr.replication.proof import derivation, equality
 from ssr.replication.proof.hints import Hints
 
@@ -41,11 +40,3 @@ def credulous_sympy(monkeypatch):
     monkeypatch.setattr(derivation, "is_zero", lambda *_, **__: True)
     monkeypatch.setattr(derivation, "has_one_root", lambda *_: True)
     monkeypatch.setattr(display, "display", lambda *_, **__: None)
-
-
-def is_refused(check):
-    try:
-        check()
-    except CheckFailed:
-        return True
-    return False

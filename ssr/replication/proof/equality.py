@@ -11,7 +11,7 @@ from ssr.replication.failure import CheckFailed
 from ssr.replication.proof.algebra import is_zero
 from ssr.replication.proof.conditions import Conditions, Given, covering, merged, of_ranges, stated
 from ssr.replication.proof.numeric.domain import Domain
-from ssr.replication.proof.numeric.witness import Verdict, witness
+from ssr.replication.proof.numeric.witness import FEWEST_POINTS, Verdict, witness
 from ssr.replication.proof.time_limit import within
 from ssr.replication.typesetting.markdown import located, maths, tex
 from ssr.replication.typesetting.notation import Chance, Condition, unfold
@@ -80,7 +80,7 @@ def _difference(verdict: Verdict, both: Any) -> str:
     text += f" derived side {derived}, and the stated one {other.removeprefix('is ')}."
     if both.has(AppliedUndef):
         text += " A smooth curve stands in for each unknown function."
-    return text + " State the condition that keeps such points out, in `given`." * bool(verdict.gap)
+    return text + " State the condition that keeps such points out, in `given`." * verdict.gap
 
 
 def _known_digits(value: Any, error: Any, most: int) -> int:
@@ -121,7 +121,7 @@ def judged(
     if verdict.outcome == "differs" or not verdict.drawn:
         raise NotEqual(*sides, verdict)
     if within(SECONDS, proof):
-        if must_witness and verdict.outcome == "undecided" and not verdict.gap:
+        if must_witness and verdict.outcome == "undecided" and verdict.points < FEWEST_POINTS:
             raise NotEqual(*sides, verdict)
         return Support(True, verdict)
     verdict = _values(sides, conditions, thorough=True)
@@ -152,7 +152,9 @@ def require_true(conditions: Conditions) -> None:
             verdict = _values((left, right), others, thorough=False)
             if verdict.outcome == "differs":
                 found = _difference(verdict, sp.Tuple(left, right)).replace("$", "")
-                raise CheckFailed(f"the assumption {tex(condition)} is false. {found}")
+                raise CheckFailed(
+                    f"the assumption {tex(condition)} does not hold throughout. {found}"
+                )
 
 
 def equal(

@@ -161,7 +161,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         for place, factor in enumerate(factors):
             part = self._print(factor)
             reaches_on = place < len(factors) - 1 and _reaches_on(part)
-            if _has_terms(part) or reaches_on:
+            if _is_sum(factor) or _has_terms(part) or reaches_on:
                 part = _bracketed(part)
             if place and (
                 part[0].isdigit() or (factors[place - 1].is_Number and "frac" in part[:5])
@@ -278,8 +278,6 @@ def _top_level(text: str) -> list[str]:
 
 def _has_terms(text: str) -> bool:
     """Whether the TeX itself has a sign outside its brackets, wherever that came from."""
-    if text.startswith((r"\int", r"\sum", r"\prod")):
-        return False
     return any(piece in ("+", "-", r"\pm") for piece in _top_level(text))
 
 

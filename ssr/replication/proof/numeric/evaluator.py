@@ -25,14 +25,8 @@ _COST_OF_MPMATH = 600  # in the same unit
 _UNDERFLOW = 1e-280
 _RELATIONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
 _RELATIONS |= {">": operator.gt, ">=": operator.ge}
-# Where each function has no real value, given its argument and whether that is a whole number.
-_PARTIAL = {
-    sp.log: lambda x, whole: x <= 0,
-    sp.gamma: lambda x, whole: whole & (x <= 0),
-    sp.factorial: lambda x, whole: whole & (x < 0),
-    sp.asin: lambda x, whole: abs(x) > 1,
-    sp.acos: lambda x, whole: abs(x) > 1,
-}
+_NOT_REAL = {sp.log: lambda x: x < 0, sp.asin: lambda x: abs(x) > 1, sp.acos: lambda x: abs(x) > 1}
+_POLES = {sp.log: lambda n: n == 0, sp.gamma: lambda n: n <= 0, sp.factorial: lambda n: n < 0}
 
 
 class OutOfReach(Exception):
@@ -46,8 +40,8 @@ class Evaluation:
     points: Points
     precision: Precision
     ball: Ball = UNKNOWN
-    undefined: Any = False  # by a division by zero, say, or the root of a negative number
-    diverges: Any = False
+    pole: Any = False  # a whole number makes it divide by zero
+    no_value: Any = False  # it diverges, or is not real
     work: int = 0
 
 
@@ -188,8 +182,10 @@ class _Scope:
     def _power(self, base: Ball, exponent: Ball) -> Ball:
         if not self.in_tails and not self.numbers.complex:
             by_zero = (base.value == 0) & (base.error <= _UNDERFLOW) & (exponent.value < 0)
-            fractional = np.asarray(exponent.value, float) % 1 > 0
-            self._note("undefined", by_zero | ((base.value < -base.error) & fractional))
+            nearest = np.round(np.asarray(exponent.value, float), 9)
+            fractional = nearest % 1 > 0
+            self._note("pole", by_zero)
+            self._note("no_value", (base.value < -base.error) & fractional)
         return self.numbers.power(base, exponent)
 
     def _call(self, call: Any) -> Ball:
@@ -200,10 +196,13 @@ class _Scope:
             self._charge(3 * max(np.size(each.value) for each in arguments), slow=True)
         layout = tuple(len(part) if isinstance(part, sp.Tuple) else None for part in call.args)
         ball = self.numbers.call(self.numbers.function(call.func, layout), arguments)
-        if not self.in_tails and not self.numbers.complex and call.func in _PARTIAL:
-            (x,), whole = arguments, is_whole(call.args[0])
-            clear = x.known & (whole | (abs(x.value) > x.error))
-            self._note("undefined", clear & _PARTIAL[call.func](x.value, whole))
+        if not self.in_tails and not self.numbers.complex:
+            x = arguments[0]
+            if call.func in _NOT_REAL:
+                outside = _NOT_REAL[call.func]
+                self._note("no_value", outside(x.value - x.error) & outside(x.value + x.error))
+            if call.func in _POLES and is_whole(call.args[0]):
+                self._note("pole", _POLES[call.func](x.value))
         return ball
 
     def _note(self, flag: str, where: Any) -> None:
@@ -291,5 +290,5 @@ class _Scope:
     def _trusted(self, total: Total) -> Ball:
         if self.in_tails:
             return total.ball
-        self._note("diverges", total.diverges & ~total.settled)
+        self._note("no_value", total.diverges & ~total.settled)
         return total.ball.where(total.settled, UNKNOWN)

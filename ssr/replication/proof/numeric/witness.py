@@ -35,6 +35,8 @@ _SCALES = (
     Scale((0, 9), 1.3, signed_functions=True),
 )
 
+_KINKED = (sp.Abs, sp.Max, sp.Min, sp.Heaviside, sp.Piecewise, sp.sign, sp.floor, sp.ceiling)
+
 Outcome = Literal["agrees", "differs", "undecided"]
 
 
@@ -42,13 +44,14 @@ Outcome = Literal["agrees", "differs", "undecided"]
 class Verdict:
     """What the witness found. A difference, or a `gap`, comes with its point and both values.
 
-    A gap is a point at which just one side has a value, as the other is undefined or diverges.
+    A gap is a point at which just one side has a value. If the other diverges or is not real, the
+    two differ. If it only has a pole at some whole number, they are undecided.
     """
 
     outcome: Outcome
     points: int = 0
     digits: int = 0
-    gap: Literal["", "undefined", "diverges"] = ""
+    gap: bool = False
     where: Point | None = None
     values: tuple[Any, ...] = ()  # None stands for one that there is not
     errors: tuple[Any, ...] = ()
@@ -67,7 +70,7 @@ def witness(first: Any, second: Any, conditions: Conditions, thorough: bool = Fa
     depth = max(map(nesting, domain.lines))
     count = 1 if domain.is_one_point else _POINTS_AT_ONCE[min(depth, 2)]
     digits: list[int] = []
-    gap, work, rounds = None, 0, 0
+    gap, work, rounds, unsure = None, 0, 0, False
     for seed, scale in enumerate(_scales(domain, depth, thorough)):
         points = domain.draw(seed, scale, count)
         if points is None:
@@ -77,13 +80,13 @@ def witness(first: Any, second: Any, conditions: Conditions, thorough: bool = Fa
         if found.difference:
             return found.difference
         gap, work, digits = gap or found.gap, work + found.work, digits + found.digits
-        rounds += bool(found.digits)
+        rounds, unsure = rounds + bool(found.digits), unsure or found.unsure
         enough = len(digits) >= FEWEST_POINTS and rounds >= FEWEST_POINTS
         if work > (_ENOUGH_WORK * (1 + 9 * thorough) if enough else _MOST_WORK):
             break
     if gap:
-        return gap
-    if len(digits) >= (1 if domain.is_one_point else FEWEST_POINTS):
+        return replace(gap, points=0 if unsure else len(digits))
+    if not unsure and len(digits) >= (1 if domain.is_one_point else FEWEST_POINTS):
         return Verdict("agrees", len(digits), min(digits))
     return Verdict("undecided", drawn=domain.may_be_met)
 
@@ -94,6 +97,8 @@ def _scales(domain: Domain, depth: int, thorough: bool) -> Iterator[Scale]:
         return
     largest = int(min(2 * max(domain.thresholds), 300))
     for _ in range(4 if thorough else 1):
+        if sp.Tuple(*domain.lines).has(*_KINKED):
+            yield Scale((0, 5), 0.5, domain.thresholds)
         yield from _SCALES
         if thorough or depth == 0:
             yield Scale((0, 5), 0.5, domain.thresholds)
@@ -181,7 +186,8 @@ def _is_looked_up(key: Any) -> bool:
 class _Comparison:
     """Two lines at some points, at rising precision until most of the points are decided.
 
-    A difference or a gap counts only once a second precision has found it too.
+    A difference or a gap counts only once a second precision has found it too. If that can
+    neither find it nor rule it out, the comparison is `unsure`.
     """
 
     def __init__(
@@ -189,6 +195,7 @@ class _Comparison:
     ) -> None:
         self.lines, self.work = lines, 0
         self.digits: list[int] = []
+        self.unsure = False
         self.values = self.errors = ()
         self.difference: Verdict | None = None
         self.gap: Verdict | None = None
@@ -207,7 +214,7 @@ class _Comparison:
 
     def _climb(self, points: Points, precisions: list[Precision]) -> tuple[Points | None, Points]:
         """Work in doubles. Return a point for long numbers to settle, and those left undecided."""
-        suspect, doubted, total = None, False, points.count
+        suspect, total = None, points.count
         for precision in precisions:
             try:
                 runs = self._evaluate(points, precision)
@@ -216,16 +223,19 @@ class _Comparison:
             digits, apart, gaps = _classified(self.lines, runs)
             if apart.any():
                 place = int(apart.argmax())
-                if doubted:
+                if self.unsure:
                     self.difference = _report("differs", self.lines, runs, place)
                     break
-                suspect, points, doubted = points.take([place]), points.take([place]), True
+                suspect = points = points.take([place])
+                self.unsure = True
                 continue
-            if doubted:
-                suspect, doubted = None, False
+            if self.unsure and digits[0] >= FEWEST_DIGITS:
+                suspect, self.unsure, total = None, False, 1
             self._keep(digits, runs)
             if gaps.any():
                 suspect = points.take([int(gaps.argmax())])
+            if self.unsure:
+                continue
             undecided = np.flatnonzero(digits < FEWEST_DIGITS)
             if 2 * len(undecided) <= total - (total > 1):
                 break
@@ -242,12 +252,12 @@ class _Comparison:
             if apart[0]:
                 self.difference = _report("differs", self.lines, runs, 0)
             elif gaps[0]:
-                diverges = any(np.any(run.diverges) for run in runs)
-                found = _report("differs" if diverges else "undecided", self.lines, runs, 0)
-                found = replace(found, gap="diverges" if diverges else "undefined")
-                self.difference, self.gap = (found, None) if diverges else (None, found)
+                at_a_pole = any(np.any(run.pole) for run in runs)
+                found = _report("undecided" if at_a_pole else "differs", self.lines, runs, 0)
+                found = replace(found, gap=True)
+                self.difference, self.gap = (None, found) if at_a_pole else (found, None)
             elif digits[0] >= FEWEST_DIGITS:
-                self.digits = self.digits[1:]
+                self.digits, self.unsure = self.digits[1:], False
                 self._keep(digits, runs)
             if apart[0] or gaps[0] or digits[0] >= wanted:
                 return
@@ -295,7 +305,7 @@ def _classified(lines: Sequence[Any], runs: list[Evaluation]) -> tuple[Any, Any,
     for place in np.flatnonzero(close):
         doubt = float(max(distance[place], error[place]) / size[place])
         digits[place] = min(-math.log10(min(max(doubt, 1e-99), 1)), MOST_DIGITS)
-    lacking = [~run.ball.known & (run.undefined | run.diverges) for run in runs]
+    lacking = [~run.ball.known & (run.pole | run.no_value) for run in runs]
     return digits, apart, (lacking[0] & second.known) | (lacking[1] & first.known)
 
 
