@@ -184,6 +184,11 @@ PROVED = {
     "a triangle of terms": step(
         Sum(f(i, j), (j, 0, i), (i, 0, n)), Sum(f(i, j), (i, j, n), (j, 0, n))
     ),
+    "a sum out of an integral with a loose limit": step(
+        Int(Sum(f(i, w), (i, 0, n)), (w, 0, z + mu), (z, 0, 1)),
+        Sum(Int(f(i, w), (w, 0, z + mu), (z, 0, 1)), (i, 0, n)),
+        evaluate=False,
+    ),
     "a shifted index": step(Sum(f(i), (i, 1, n)), Sum(f(i + 1), (i, 0, n - 1))),
     "a slow series": step(Sum(1 / (k + 1) ** 2, (k, 0, oo)), pi**2 / 6),
     "a stated condition": step(Min(a, b), a, given=[a < b]),

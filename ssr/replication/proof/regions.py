@@ -10,29 +10,34 @@ Range = tuple[Any, Any]  # Sum or Integral, and its limit. A nest lists them fro
 
 
 def same_region(first: Sequence[Range], second: Sequence[Range]) -> bool:
-    """Independent ranges may be taken in any order. Dependent ones must bound the same region."""
+    """Ranges may change places if each stays inside those that it depends on.
+
+    Otherwise their limits must change, so as to bound the same region.
+    """
     kinds = [{(kind, limit[0]) for kind, limit in nest} for nest in (first, second)]
-    if list(first) == list(second) or kinds[0] != kinds[1]:
+    if kinds[0] != kinds[1] or not (_is_nested(first) and _is_nested(second)):
         return list(first) == list(second)
-    if _is_a_box(first) and _is_a_box(second):
-        return set(first) == set(second)
+    if set(first) == set(second):
+        return True
     ours, theirs = _bounds(first), _bounds(second)
     if ours is None or theirs is None:
         return False
     return all(_follows(b, theirs) for b in ours) and all(_follows(b, ours) for b in theirs)
 
 
-def _is_a_box(nest: Sequence[Range]) -> bool:
+def _is_nested(nest: Sequence[Range]) -> bool:
+    """Whether no limit holds its own variable, or that of a range inside it."""
     variables = [limit[0] for _, limit in nest]
-    return not any(end.has(*variables) for _, limit in nest for end in limit[1:])
+    return not any(
+        end.has(*variables[place:]) for place, (_, limit) in enumerate(nest) for end in limit[1:]
+    )
 
 
 def _bounds(nest: Sequence[Range]) -> list[Any] | None:
     """What is at least 0 just in the region; None unless each range is sure to run forwards."""
     bounds: list[Any] = []
-    for place, (kind, (variable, *ends)) in enumerate(nest):
-        inner = [limit[0] for _, limit in nest[place:]]
-        if len(ends) != 2 or sp.Tuple(*ends).has(*inner):
+    for kind, (variable, *ends) in nest:
+        if len(ends) != 2:
             return None
         low, high = ends
         if low.is_infinite or high.is_infinite:
