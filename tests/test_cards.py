@@ -247,6 +247,24 @@ def test_a_card_shows_each_condition_that_it_rests_on(card, derivation, conditio
     assert row["conditions"] == f"${condition}$"
 
 
+def test_a_condition_on_a_variable_binds_only_the_integral_that_holds_the_result():
+    above = Derivation.definition("F", 1 - sp.exp(c - x), given=[x > c]).by_name
+    both = sp.Integral(f(x), (x, 0, c)) + sp.Integral(above * f(x), (x, c, t))
+    assert "**Provided that** $t \\ge c$." in Derivation("", both)._repr_markdown_()
+
+
+def test_a_general_result_can_be_recalled_for_a_law_that_meets_its_condition():
+    whole = (x, 0, sp.oo)
+    general = Derivation("", sp.Integral(a * f(x), whole))
+    general = general.then(a, using=[sp.Eq(sp.Integral(f(x), whole), 1)])
+    special = general.recall(values={f: sp.Lambda(x, TOTAL * sp.exp(-TOTAL * x))})
+    special = special.then(a * (sp.sin(c) ** 2 + sp.cos(c) ** 2))
+    assert not special.doubts
+    assert "Provided" not in special._repr_markdown_()
+    with pytest.raises(CheckFailed, match="does not hold throughout"):
+        general.recall(values={f: sp.Lambda(x, sp.exp(-c * x))})
+
+
 def test_a_condition_that_always_holds_is_not_shown(card):
     steps = geometric().subs({q: sp.exp(-a)})
     assert "Provided" not in card(steps, printed=steps.result)[0]

@@ -23,6 +23,7 @@ from ssr.replication.proof.conditions import (
 from ssr.replication.proof.equality import SECONDS, Support, judged, require_true
 from ssr.replication.proof.hints import Hints
 from ssr.replication.proof.numeric.points import Point
+from ssr.replication.proof.numeric.structure import OPERATORS
 from ssr.replication.proof.particular import conditions_for, substituted
 from ssr.replication.proof.steps import PROPORTIONAL, Step, shown_alone
 from ssr.replication.proof.time_limit import within
@@ -317,12 +318,12 @@ class Derivation:
 
     def _take_on(self, lines: Sequence[Any], others: Iterable[Result] = ()) -> None:
         """Inherit from `others` and from the results that `lines` name, and mind their ranges."""
-        results = [*others, *(result for line in lines for result in _results_in(line))]
         plain = [unfold(line) for line in lines]
-        inherited = (condition for result in results for condition in result.conditions)
-        ranges = map(of_ranges, plain)
-        self.conditions = merged(self.conditions, seen_from_outside(inherited, plain), *ranges)
-        self._inherited = self._inherited.union(*(result.doubts for result in results))
+        placed = [(result, plain) for result in others]
+        placed += [pair for line in lines for pair in _results_in(line, ())]
+        inherited = (seen_from_outside(result.conditions, around) for result, around in placed)
+        self.conditions = merged(self.conditions, *inherited, *map(of_ranges, plain))
+        self._inherited = self._inherited.union(*(result.doubts for result, _ in placed))
 
     def _opening_points(self, points: Sequence[Point]) -> Sequence[Point]:
         if len(self.steps) > 1:
@@ -393,11 +394,18 @@ def _is_blank(name: Any) -> bool:
     return isinstance(name, str) and not name
 
 
-def _results_in(line: Any) -> list[Result]:
-    """Those that stand in `line` itself. Each has already taken on those inside it."""
+def _results_in(line: Any, operators: tuple[Any, ...]) -> list[tuple[Result, list[Any]]]:
+    """The results that `line` names, each with the sums and integrals round it, left empty."""
     if isinstance(line, Result):
-        return [line]
-    return [result for part in line.args for result in _results_in(part)]
+        empty = sp.S.One
+        for operator in operators:
+            empty = operator.func(empty, *map(unfold, operator.limits))
+        return [(line, [empty])]
+    if isinstance(line, OPERATORS):
+        in_limits = _results_in(sp.Tuple(*line.limits), operators)
+        return [*_results_in(line.function, (line, *operators)), *in_limits]
+    parts = line.args[1:] if isinstance(line, Named) else line.args
+    return [pair for part in parts for pair in _results_in(part, operators)]
 
 
 def _without_assumed(lemma: Derivation) -> Any:

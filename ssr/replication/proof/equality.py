@@ -145,9 +145,10 @@ def _values(sides: tuple[Any, Any], conditions: Conditions, *, thorough: bool) -
 
 def require_true(conditions: Conditions) -> None:
     """Test each assumed equation that no choice of a symbol or of a function can make true."""
-    for condition in Domain([], conditions).unsolved if conditions else ():
+    unsolved = Domain([], conditions).unsolved if conditions else []
+    others = tuple(each for each in conditions if each not in unsolved)
+    for condition in unsolved:
         left, _, right = condition.plain
-        others = tuple(each for each in conditions if each != condition)
         if not sp.Tuple(left, right).has(AppliedUndef, sp.Indexed):
             verdict = _values((left, right), others, thorough=False)
             if verdict.outcome == "differs":

@@ -161,6 +161,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         for place, factor in enumerate(factors):
             part = self._print(factor)
             reaches_on = place < len(factors) - 1 and _reaches_on(part)
+            if isinstance(factor, sp.Integral):  # it ends at its dx, which is easy to miss
+                reaches_on = not all(isinstance(f, sp.Integral) for f in factors[place:])
             if _is_sum(factor) or _has_terms(part) or reaches_on:
                 part = _bracketed(part)
             if place and (

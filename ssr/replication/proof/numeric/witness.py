@@ -65,8 +65,9 @@ def witness(first: Any, second: Any, conditions: Conditions, thorough: bool = Fa
     To be `thorough` is to try four times as many, and some of them to 25 digits.
     """
     domain = Domain([first, second], conditions)
-    if domain.unsolved and sp.Tuple(*domain.unsolved).has(AppliedUndef, sp.Indexed):
-        return Verdict("undecided")
+    solved = tuple(each for each in conditions if each not in domain.unsolved)
+    if not all(_follows(each, solved) for each in domain.unsolved):
+        return Verdict("undecided")  # no point can be drawn at which it is known to hold
     depth = max(map(nesting, domain.lines))
     count = 1 if domain.is_one_point else _POINTS_AT_ONCE[min(depth, 2)]
     digits: list[int] = []
@@ -125,11 +126,17 @@ def essential(conditions: Conditions) -> Conditions:
         {each.sides: each for each in sorted(conditions, key=lambda c: -c.implied)}.values()
     )
     kept.sort(key=conditions.index)
-    for condition in sorted(kept, key=lambda each: -sp.count_ops(sp.Tuple(*each.sides[::2]))):
+    for condition in sorted(kept, key=_plainness):
         others = tuple(each for each in kept if each != condition)
         if condition.implied and _follows(condition, others):
             kept.remove(condition)
     return tuple(kept)
+
+
+def _plainness(condition: Condition) -> tuple[int, bool]:
+    """Of two conditions that say the same, the shorter stays, and then the strict one."""
+    left, relation, right = condition.sides
+    return -sp.count_ops(sp.Tuple(left, right)), "=" not in relation
 
 
 def _follows(condition: Condition, others: Conditions) -> bool:
