@@ -45,6 +45,7 @@ quick: $(READY)
 
 oldest: $(READY) .venv/oldest
 	PYTHONPATH="$(CURDIR)/.venv/oldest" $(PYTEST) --ignore=tests/book $(TESTS)
+	PYTHONPATH="$(CURDIR)/.venv/oldest:book/_ext" $(BIN)/python -m ssr_book $(or $(NAME),standby)
 
 lint: $(READY)
 	$(BIN)/ruff check .

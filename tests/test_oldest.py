@@ -15,3 +15,5 @@ def test_the_oldest_releases_tested_are_those_declared():
     tested = dict(re.findall(r"(\w+)==(\S+)", (ROOT / ".ci/oldest.txt").read_text("utf-8")))
     for name in ("numpy", "scipy"):
         assert Version(tested[name]) == Version(declared[name])
+    (pandas,) = (item for item in project["optional-dependencies"]["book"] if "pandas" in item)
+    assert tested["pandas"].startswith(pandas.removeprefix("pandas>="))

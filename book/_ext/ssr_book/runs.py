@@ -84,7 +84,8 @@ class Run:
         self.folder.mkdir(parents=True)
         fingerprint, start = self._fingerprint(), time.monotonic()
         notebook = jupytext.read(self.source)
-        settings = {"PYTHONPATH": str(self.root), "SSR_REGISTERS": str(self.folder)}
+        folders = filter(None, [str(self.root), os.environ.get("PYTHONPATH")])
+        settings = {"PYTHONPATH": os.pathsep.join(folders), "SSR_REGISTERS": str(self.folder)}
         execute(notebook, self.name, settings)
         if self.is_chapter and not (self.folder / "ledger.csv").exists():
             raise NotebookFailed(f"{self.name} must end by calling Chapter.close()")
