@@ -3,6 +3,7 @@
 import contextlib
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 
@@ -10,12 +11,24 @@ import psutil
 
 from benchmarks import Ratio
 
+_IMPORTS = [sys.executable, "-c", "import matplotlib.figure, pandas, scipy.stats, sympy"]
+
 
 def _processor_seconds() -> float:
     return os.times().children_user + os.times().children_system
 
 
+def _yardstick() -> float:
+    """Processor seconds to import the chapters' libraries: two at a time, as the build works."""
+    rounds, at_once, used = 3, 2, _processor_seconds()
+    for _ in range(rounds):
+        for process in [subprocess.Popen(_IMPORTS) for _ in range(at_once)]:
+            process.wait()
+    return (_processor_seconds() - used) / (rounds * at_once)
+
+
 def measure() -> Iterator[Ratio]:
+    before = _yardstick()
     start, used, peak = time.monotonic(), _processor_seconds(), 0
     build = psutil.Popen(["make", "book"], stdout=subprocess.DEVNULL)
     while build.poll() is None:
@@ -25,6 +38,12 @@ def measure() -> Iterator[Ratio]:
     if build.returncode:
         raise RuntimeError("the book did not build")
     wall, used = time.monotonic() - start, _processor_seconds() - used
-    yield Ratio("Cold build of the book: minutes", wall / 60, f"{wall:.0f} s", at_most=2.5)
-    yield Ratio("Cold build: cores kept busy", used / wall, f"{used:.0f} s of CPU", at_least=1.3)
+    imports = (before + _yardstick()) / 2
+    yield Ratio(
+        "Cold build: processor time, over that of importing its libraries",
+        used / imports,
+        f"{used:.0f} s and {imports:.2f} s",
+        at_most=90,
+    )
+    yield Ratio("Cold build: minutes by the clock", wall / 60, f"{used / wall:.1f} cores kept busy")
     yield Ratio("Cold build: GB of memory", peak / 1e9, "peak over all its processes", at_most=2)

@@ -4,13 +4,15 @@ import shutil
 import statistics
 import subprocess
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks import Ratio
 
-_VISITS = 3
+_SITE = Path("_build/html/book")
+_VISITS = 5
 # Notes the time of the first frame in which the page is laid out and the maths in view is set.
 _WATCH = """{
     const isRaw = node => !node.querySelector('mjx-container') && node.checkVisibility()
@@ -23,18 +25,14 @@ _WATCH = """{
 }"""
 
 
-def first_screen(browser: Browser, chapter: Path, *, all_at_once: bool = False) -> float:
-    """Median seconds. `all_at_once` drops the book's scripts, which leaves MathJax's own order."""
-    times = []
-    for _ in range(_VISITS):
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+def first_screen(browser: Browser, file: Path, *, all_at_once: bool = False) -> float:
+    """Seconds. `all_at_once` drops the book's scripts, which leaves MathJax's own order."""
+    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
         if all_at_once:
             page.route("**/{reading,play}.js*", lambda route: route.fulfill(body=""))
         page.add_init_script(_WATCH)
-        page.goto(chapter.resolve().as_uri(), wait_until="domcontentloaded")
-        times.append(float(page.wait_for_function("window.shown").json_value()))
-        page.close()
-    return statistics.median(times)
+        page.goto(file.resolve().as_uri(), wait_until="domcontentloaded")
+        return float(page.wait_for_function("window.shown").json_value())
 
 
 def measure() -> Iterator[Ratio]:
@@ -42,15 +40,15 @@ def measure() -> Iterator[Ratio]:
     programs = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=next(filter(None, programs), None))
-        chapters = sorted(Path("_build/html/book/papers").glob("*.html"))
-        times = {chapter: first_screen(browser, chapter) for chapter in chapters}
-        slowest = max(times, key=times.__getitem__)
-        plain = first_screen(browser, slowest, all_at_once=True)
-    detail = ", ".join(f"{chapter.stem} {seconds:.2f}" for chapter, seconds in times.items())
-    yield Ratio("First screen of the slowest chapter: seconds", times[slowest], detail, at_most=1.2)
+        visit = partial(first_screen, browser)
+        visit(_SITE / "index.html")  # the browser's first page is slower than any other
+        slowest = max(_SITE.glob("papers/*.html"), key=visit)
+        # The two take turns, so that other load on the machine slows them alike.
+        turns = [(visit(slowest), visit(slowest, all_at_once=True)) for _ in range(_VISITS)]
+    ours, plain = map(statistics.median, zip(*turns, strict=True))
     yield Ratio(
-        "Typesetting the whole page first, over that",
-        plain / times[slowest],
-        f"{plain:.2f} s for {slowest.stem}",
-        at_least=1.5,
+        "First screen of the slowest chapter: speed over typesetting the whole page first",
+        plain / ours,
+        f"{ours:.2f} s against {plain:.2f} s, for {slowest.stem}",
+        at_least=2,
     )
