@@ -189,6 +189,7 @@ PROVED = {
         Sum(Int(f(i, w), (w, 0, z + mu), (z, 0, 1)), (i, 0, n)),
         evaluate=False,
     ),
+    "a detour through complex numbers": step((1 - a) ** c * (1 - a) ** (1 - c), 1 - a),
     "a shifted index": step(Sum(f(i), (i, 1, n)), Sum(f(i + 1), (i, 0, n - 1))),
     "a slow series": step(Sum(1 / (k + 1) ** 2, (k, 0, oo)), pi**2 / 6),
     "a stated condition": step(Min(a, b), a, given=[a < b]),

@@ -33,6 +33,14 @@ def test_a_check_to_25_digits_accepts_sympy_against_mpmath(capsys):
     assert "(3.2) checked" in capsys.readouterr().out
 
 
+def test_two_functions_need_agree_to_no_more_than_25_digits(capsys):
+    def rough(t):
+        return t * (1 + mpmath.mpf("3e-26"))
+
+    Chapter("standby").check("3.2", rough, lambda t: t, "", points=POINTS)
+    assert "25 digits" in capsys.readouterr().out
+
+
 def defined_chapter():
     paper = Chapter("standby")
     for number in ["1.1", "1.2", "2.1", "2.2", *(f"3.{i}" for i in range(1, 9))]:

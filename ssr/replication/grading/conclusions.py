@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from sympy.logic.boolalg import BooleanAtom
 
 from ssr.replication.failure import CheckFailed
 from ssr.replication.typesetting.markdown import markdown_table, one_line
@@ -64,7 +65,7 @@ def outcome_table(rows: Iterable[list[str]]) -> str:
 
 
 def _statements(name: str, truths: Mapping[str, Any]) -> dict[str, bool]:
-    if not all(isinstance(true, bool | np.bool_) for true in truths.values()):
+    if not all(isinstance(true, bool | np.bool_ | BooleanAtom) for true in truths.values()):
         raise ValueError(f"{name} must map each statement to one computed True or False")
     statements = {one_line(text).rstrip("."): bool(true) for text, true in truths.items()}
     if len(statements) < len(truths):

@@ -45,7 +45,7 @@ def _called(function: Callable[..., Any], point: Point) -> Any:
         value = function(*(int(v) if v.is_Integer else mpmath.mpf(v) for v in values))
         if isinstance(value, float):
             raise CheckFailed(f"{function} returns a float, which has too few digits")
-        return sp.sympify(mpmath.mpmathify(value))
+        return sp.sympify(mpmath.mpmathify(value)).evalf(MOST_DIGITS + 1)  # the rest may be noise
 
 
 def _place(point: Point) -> str:

@@ -1,6 +1,7 @@
 """The value of an expression at several points at once, with a bound on its error."""
 
 import operator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import pairwise
@@ -25,8 +26,17 @@ _COST_OF_MPMATH = 600  # in the same unit
 _UNDERFLOW = 1e-280
 _RELATIONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
 _RELATIONS |= {">": operator.gt, ">=": operator.ge}
-_NOT_REAL = {sp.log: lambda x: x < 0, sp.asin: lambda x: abs(x) > 1, sp.acos: lambda x: abs(x) > 1}
-_POLES = {sp.log: lambda n: n == 0, sp.gamma: lambda n: n <= 0, sp.factorial: lambda n: n < 0}
+_Test = Callable[[Any], Any]
+_NOT_REAL: dict[Any, _Test] = {
+    sp.log: lambda x: x < 0,
+    sp.asin: lambda x: abs(x) > 1,
+    sp.acos: lambda x: abs(x) > 1,
+}
+_POLES: dict[Any, _Test] = {
+    sp.log: lambda n: n == 0,
+    sp.gamma: lambda n: n <= 0,
+    sp.factorial: lambda n: n < 0,
+}
 
 
 class OutOfReach(Exception):

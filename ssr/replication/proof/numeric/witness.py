@@ -44,8 +44,8 @@ Outcome = Literal["agrees", "differs", "undecided"]
 class Verdict:
     """What the witness found. A difference, or a `gap`, comes with its point and both values.
 
-    A gap is a point at which just one side has a value. If the other diverges or is not real, the
-    two differ. If it only has a pole at some whole number, they are undecided.
+    A gap is a point at which just one side has a value. If the other diverges, or is some other
+    complex number, the two differ. If it only has a pole at some whole number, they are undecided.
     """
 
     outcome: Outcome
@@ -258,7 +258,7 @@ class _Comparison:
             digits, apart, gaps = _classified(self.lines, runs)
             if apart[0]:
                 self.difference = _report("differs", self.lines, runs, 0)
-            elif gaps[0]:
+            elif gaps[0] and not self._agree_as_complex(point, precision):
                 at_a_pole = any(np.any(run.pole) for run in runs)
                 found = _report("undecided" if at_a_pole else "differs", self.lines, runs, 0)
                 found = replace(found, gap=True)
@@ -268,6 +268,14 @@ class _Comparison:
                 self._keep(digits, runs)
             if apart[0] or gaps[0] or digits[0] >= wanted:
                 return
+
+    def _agree_as_complex(self, point: Points, precision: Precision) -> bool:
+        """A line may pass through complex numbers on its way to the right value."""
+        try:
+            runs = self._evaluate(point, precision._replace(numbers=Arithmetic(True, complex=True)))
+        except OutOfReach:
+            return False
+        return bool(_classified(self.lines, runs)[0][0] >= FEWEST_DIGITS)
 
     def _keep(self, digits: Any, runs: list[Evaluation]) -> None:
         self.digits += [int(each) for each in digits if each >= FEWEST_DIGITS]
