@@ -26,15 +26,17 @@ def check(readout, drawn, *, n, level, cycles):
     moments = BETA * stats.gamma.ppf(luck, n) / n
     true = fit(np.full(cycles, BETA), n).reliability
     bars = drawn.dropna(subset=["lab"]).drop_duplicates(["method", "lab"]).sort_values("lab")
-    for method, limits in [
-        ("Exact interval", fit(moments, n).confidence_interval(level / 100)),
-        ("The paper's formulas", printed_interval(moments, n, level / 100)),
+    for method, words, limits in [
+        ("Exact interval", "by the exact", fit(moments, n).confidence_interval(level / 100)),
+        ("The paper's formulas", "miss by", printed_interval(moments, n, level / 100)),
     ]:
         shown = bars[bars.method == method][["high", "low"]].T
         np.testing.assert_allclose(shown, (1 - np.array(limits)) / (1 - true), rtol=0, atol=2e-4)
+        misses = np.sum((limits[0] > true) | (limits[1] < true))
+        assert f" {misses} {words}" in readout
 
     afresh = np.random.default_rng(1).gamma(n, BETA / n, (40_000, cycles))
     low, high = printed_interval(afresh, n, level / 100)
-    quoted = int(re.search(r"about (\d+)%", readout)[1])
-    assert abs(quoted - 100 * np.mean((low < true) & (true < high))) < 2
-    assert f"exact interval covers {level}%" in readout
+    by_formula, _, exact = map(int, re.findall(r"(\d+)%", readout.partition("long run")[2]))
+    assert abs(by_formula - 100 * np.mean((low > true) | (high < true))) < 2
+    assert exact == 100 - level
