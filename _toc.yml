@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/primer
       - file: book/your-data
+      - file: book/your-paper
   - caption: The papers
     chapters:
       - file: book/papers/standby

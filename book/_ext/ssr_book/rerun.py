@@ -20,6 +20,7 @@ from sphinx.errors import SphinxError
 from ssr_book.runs import Run
 
 COLAB_BRANCH = "colab"  # the Pages workflow pushes _build/colab there
+FORMER_NAMES = {"your-paper": "method"}  # a released address that now leads to this notebook
 _GITHUB = "https://github.com"
 _PACKAGE_FILES = ["pyproject.toml", "README.md", "LICENSE"]
 
@@ -70,6 +71,9 @@ def publish(runs: list[Run], site: Path) -> None:
                     cell.outputs, cell.execution_count = [], None
             colab.mkdir(exist_ok=True)
             _write(notebook, _colab_opening(root, origin), colab / path.name)
+        if former := FORMER_NAMES.get(run.name):
+            for file in [path, colab / path.name] if origin else [path]:
+                shutil.copy(file, file.with_stem(former))
 
 
 def wheel_name(root: Path) -> str:
