@@ -15,7 +15,7 @@ FAULTS = {
     "a sign in a derivation": (
         CHAPTER,
         ("F.then(1 - sp.exp(-a * (y - b))", "F.then(1 + sp.exp(-a * (y - b))"),
-        "sympy cannot reduce to zero",
+        "The two sides differ",
     ),
     "ssr": (
         "ssr/models/standby.py",
