@@ -68,6 +68,10 @@ FALSE_PAIRS = {
     "a lost constant": (Int(a * exp(-a * x), (x, 0, t)), -exp(-a * t)),
     "the root of a square": (sqrt(z**2), z),
     "a mean that may not exist": (Int(x * a / (1 + x) ** (a + 1), (x, 0, oo)), 1 / (a - 1)),
+    "an inner integral that may diverge": (
+        Int(exp(-y) * (1 + y) * (1 + x + x * y) ** -a, (x, 0, oo), (y, 0, oo)),
+        1 / (a - 1),
+    ),
     "a series that may diverge": (Sum(q**k, (k, 0, oo)), 1 / (1 - q)),
     "a series that oscillates": (Sum((-2) ** k, (k, 0, oo)), sp.Rational(1, 3)),
     "a series that never settles": (Sum((-1) ** k, (k, 0, oo)), HALF),

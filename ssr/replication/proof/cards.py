@@ -10,8 +10,9 @@ import sympy as sp
 from ssr.replication.failure import CheckFailed
 from ssr.replication.proof.conditions import Conditions
 from ssr.replication.proof.derivation import Derivation
+from ssr.replication.proof.numeric.comparison import Verdict
+from ssr.replication.proof.numeric.essential import essential
 from ssr.replication.proof.numeric.points import Point
-from ssr.replication.proof.numeric.witness import Verdict, essential
 from ssr.replication.proof.stated_points import broken_at, refutation, require_inside
 from ssr.replication.proof.steps import PROPORTIONAL, provided, with_conditions
 from ssr.replication.typesetting.blackboard import Line, abbreviations, aligned, paragraphs, quoted

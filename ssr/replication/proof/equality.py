@@ -10,8 +10,9 @@ from sympy.core.function import AppliedUndef
 from ssr.replication.failure import CheckFailed
 from ssr.replication.proof.algebra import is_zero
 from ssr.replication.proof.conditions import Conditions, Given, covering, merged, of_ranges, stated
+from ssr.replication.proof.numeric.comparison import Verdict
 from ssr.replication.proof.numeric.domain import Domain
-from ssr.replication.proof.numeric.witness import FEWEST_POINTS, Verdict, witness
+from ssr.replication.proof.numeric.witness import FEWEST_POINTS, witness
 from ssr.replication.proof.time_limit import within
 from ssr.replication.typesetting.markdown import located, maths, tex
 from ssr.replication.typesetting.notation import Chance, Condition, unfold

@@ -13,9 +13,10 @@ from ssr.replication.generators.seeds import seeded
 from ssr.replication.grading.agreement import STANDARD_ERRORS
 from ssr.replication.proof.conditions import Conditions, assumptions_of, merged
 from ssr.replication.proof.equality import NotEqual, pairs
+from ssr.replication.proof.numeric.comparison import MOST_DIGITS, Verdict
 from ssr.replication.proof.numeric.domain import truth
 from ssr.replication.proof.numeric.points import NoValue, Point, exact
-from ssr.replication.proof.numeric.witness import MOST_DIGITS, Verdict, at_point, stated_point
+from ssr.replication.proof.numeric.witness import at_point, stated_point
 from ssr.replication.typesetting.markdown import located, tex
 from ssr.replication.typesetting.notation import unfold
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ssr.replication.proof.conditions import Conditions
 from ssr.replication.proof.equality import Support
-from ssr.replication.proof.numeric.witness import essential
+from ssr.replication.proof.numeric.essential import essential
 from ssr.replication.typesetting.blackboard import Line, abbreviations, paragraphs, quoted
 from ssr.replication.typesetting.markdown import located, maths
 
