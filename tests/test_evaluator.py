@@ -51,7 +51,7 @@ def test_a_value_never_seems_to_differ_from_the_truth(case, mesh):
     nested = case == "a triangle"
     count = 4 if nested else 200
     drawn = np.round(10 ** np.random.default_rng(mesh).uniform(-1.5, 1.5, (2, count)), 3)
-    points = Points(drawn={a: drawn[0], b: drawn[1]}, count=count)
+    points = Points(drawn={a: drawn[0], b: drawn[1]}, serial=range(count))
     ball = evaluate(expression, points, Precision(Arithmetic(), mesh, 4 if nested else 6)).ball
     with mp.workdps(30):
         truth = np.array([float(formula(*(mp.mpf(str(v)) for v in pair))) for pair in drawn.T])

@@ -96,7 +96,7 @@ class Domain:
             key, size = (seed, attempt), max(count, _CANDIDATES)
             drawn = {symbol: draw(symbol, key, scale, size) for symbol in self.symbols}
             drawn |= {s: np.full(size, values[0]) for s, values in drawn.items() if s.is_integer}
-            points = Points(self.stated, drawn, size, key, scale, self._integrable)
+            points = Points(self.stated, drawn, np.arange(size), key, scale, self._integrable)
             inside = possible = np.ones(size, bool)
             for test in self.tests:
                 found = self.truth(test, points)

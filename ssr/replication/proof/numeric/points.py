@@ -14,6 +14,7 @@ from ssr.replication.proof.numeric.arithmetic import Arithmetic
 Point = Mapping[Any, Any]
 _SAMPLE_LENGTH = 97  # a drawn sample repeats after this many elements
 _STRIDES = (1, 13, 41, 29)  # of its first, second, ... index
+_POINT_STRIDE = 7
 
 
 class NoValue(ValueError):
@@ -32,24 +33,29 @@ class Scale:
 
 @dataclass(frozen=True)
 class Points:
-    """Several points, which share their whole numbers, their samples and their functions."""
+    """Several points, which share their whole numbers and their functions."""
 
     stated: Point = field(default_factory=dict)  # formulas, for symbols or a sample's elements
     drawn: Mapping[Any, Any] = field(default_factory=dict)  # arrays, with an entry for each point
-    count: int = 1
+    serial: Any = (0,)  # a number for each point, which sets its place in the drawn samples
     seed: tuple[int, ...] = ()  # empty, if nothing may be drawn
     scale: Scale = Scale((0, 0), 0.0)
     integrable: frozenset[Any] = frozenset()  # the unknown functions that must die away
 
+    @property
+    def count(self) -> int:
+        return len(self.serial)
+
     def take(self, places: Any) -> "Points":
         drawn = {symbol: values[places] for symbol, values in self.drawn.items()}
-        return replace(self, drawn=drawn, count=len(places))
+        return replace(self, drawn=drawn, serial=np.asarray(self.serial)[places])
 
     def elements(self, sample: Any, indices: list[Any]) -> Any:
         """Those of a drawn sample."""
         if not self.seed:
             return np.nan
         place = sum(stride * index for stride, index in zip(_STRIDES, indices, strict=False))
+        place = place + (0 if sample.is_integer else _POINT_STRIDE * np.asarray(self.serial))
         values = draw(sample, self.seed, self.scale, _SAMPLE_LENGTH)
         return values[np.nan_to_num(place).astype(int) % _SAMPLE_LENGTH]
 

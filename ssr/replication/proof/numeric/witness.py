@@ -18,11 +18,12 @@ from ssr.replication.proof.numeric.domain import Domain
 from ssr.replication.proof.numeric.evaluator import OutOfReach, evaluate
 from ssr.replication.proof.numeric.points import Point, Points, Scale, exact
 from ssr.replication.proof.numeric.structure import nesting, unknowns
-from ssr.replication.typesetting.notation import unfold
+from ssr.replication.typesetting.notation import Chance, unfold
 
 FEWEST_POINTS = 3
 _ENOUGH_WORK, _MOST_WORK = 3_000_000, 150_000_000  # in the evaluator's unit, so on any machine
 _DECIDED_SHARE = 0.7
+_MORE_FOR_EVENTS = 8
 _POINTS_AT_ONCE = (32, 6, 1)  # with no integral or series, with one, and with one inside another
 _SCALES = (
     Scale((1, 3), 0.3, (1.4,)),
@@ -49,6 +50,8 @@ def witness(first: Any, second: Any, conditions: Conditions, thorough: bool = Fa
             return Verdict("undecided")  # no point can be drawn at which it is known to hold
     depth = max(map(nesting, domain.lines))
     count = 1 if domain.is_one_point else _POINTS_AT_ONCE[min(depth, 2)]
+    if depth == 0 and sp.Tuple(first, second).has(Chance):  # at a point, an event is only 0 or 1
+        count *= _MORE_FOR_EVENTS
     digits: list[int] = []
     gap, unsure = None, False
     work = rounds = tried = 0
