@@ -19,7 +19,7 @@ RELEASED = {  # legible numbers, illegible numbers, equations
     "standby": (182, 0, 12),
     "chain": (454, 0, 29),
     "limiting": (126, 0, 17),
-    "guaranteed": (89, 0, 27),
+    "guaranteed": (89, 0, 28),
     "augmented": (388, 22, 17),
 }
 COLUMNS = {
