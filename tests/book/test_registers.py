@@ -1,6 +1,7 @@
 """The published registers account for every number, equation and conclusion."""
 
 import csv
+import re
 import tomllib
 from collections import Counter
 from decimal import Decimal
@@ -25,7 +26,8 @@ RELEASED = {  # legible numbers, illegible numbers, equations
 COLUMNS = {
     "ledger": "paper table row column printed recomputed as_published tolerance verdict finding "
     "low high grade caveat fitted link",
-    "equations": "paper equation status method finding printed derived misprint link",
+    "equations": "paper equation status method finding printed derived misprint link "
+    "conditions assumed undecided",
     "claims": "paper claim outcome evidence finding link",
     "findings": "paper finding consequence title printed corrected effect link",
 }
@@ -121,6 +123,20 @@ def test_each_discrepancy_names_a_finding(registers):
         registers["equations"].query("status == 'corrected'"),
     ):
         assert set(zip(rows.paper, rows.finding, strict=True)) <= known
+
+
+def test_nothing_in_the_book_is_assumed_undecided_or_left_to_the_clock(site, registers):
+    equations = registers["equations"]
+    assert set(equations.assumed) == set(equations.undecided) == {""}
+    assert set(equations.status) == {"definition", "proved", "corrected"}
+    names = ["primer", *(f"papers/{paper}" for paper in PRINTED)]  # for the unnumbered lines
+    pages = " ".join((site / f"book/{name}.html").read_text(encoding="utf-8") for name in names)
+    marks = re.findall(r"≡\s(definition)|◇\s(assumed|undecided)|not proved, but (checked)", pages)
+    assert {"".join(mark) for mark in marks} == {"definition"}
+
+
+def test_every_sentence_under_a_conclusion_is_true(registers):
+    assert not registers["claims"].evidence.str.contains(": no.", regex=False).any()
 
 
 def test_the_front_page_and_findings_come_from_the_registers(site, registers):

@@ -115,7 +115,7 @@ class Comparison:
             digits, apart, gaps = _classified(self.lines, runs)
             if apart[0]:
                 self.difference = _report("differs", self.lines, runs, 0)
-            elif gaps[0] and not self._agree_as_complex(point, precision):
+            elif gaps[0] and not self._agree_as_complex(runs):
                 at_a_pole = any(np.any(run.pole) for run in runs)
                 found = _report("undecided" if at_a_pole else "differs", self.lines, runs, 0)
                 found = replace(found, gap=True)
@@ -126,10 +126,13 @@ class Comparison:
             if apart[0] or gaps[0] or digits[0] >= wanted:
                 return
 
-    def _agree_as_complex(self, point: Points, precision: Precision) -> bool:
+    def _agree_as_complex(self, runs: list[Evaluation]) -> bool:
         """A line may pass through complex numbers on its way to the right value."""
+        if not any(np.any(run.not_real) for run in runs):
+            return False
+        precision = runs[0].precision._replace(numbers=Arithmetic(True, complex=True))
         try:
-            runs = self._evaluate(point, precision._replace(numbers=Arithmetic(True, complex=True)))
+            runs = self._evaluate(runs[0].points, precision)
         except OutOfReach:
             return False
         return bool(_classified(self.lines, runs)[0][0] >= FEWEST_DIGITS)
@@ -174,7 +177,7 @@ def _classified(lines: Sequence[Any], runs: list[Evaluation]) -> tuple[Any, Any,
     for place in np.flatnonzero(close):
         doubt = float(max(distance[place], error[place]) / size[place])
         digits[place] = min(-math.log10(min(max(doubt, 1e-99), 1)), MOST_DIGITS)
-    lacking = [~run.ball.known & (run.pole | run.no_value) for run in runs]
+    lacking = [~run.ball.known & (run.pole | run.not_real | run.diverges) for run in runs]
     return digits, apart, (lacking[0] & second.known) | (lacking[1] & first.known)
 
 

@@ -51,7 +51,8 @@ class Evaluation:
     precision: Precision
     ball: Ball = UNKNOWN
     pole: Any = False  # a whole number makes it divide by zero
-    no_value: Any = False  # it diverges, or is not real
+    not_real: Any = False
+    diverges: Any = False
     work: int = 0
 
 
@@ -101,8 +102,8 @@ class _Scope:
     def _enclosing(self) -> list["_Scope"]:
         return [self, *self.outer._enclosing()] if self.outer else []
 
-    def _inside(self, body: Any, variable: Any, in_tails: bool, values: Ball) -> Ball:
-        """The value of `body` as `variable` takes `values`."""
+    def _inside(self, body: Any, variable: Any, in_tails: bool, values: Ball, new: int = 1) -> Ball:
+        """The value of `body` as `variable` takes `values`, which have so many `new` axes."""
         outside = unknowns(body) - {variable}
         shapes = [np.shape(values.value)]
         shapes += [scope.shape for scope in self._enclosing() if scope.variable in outside]
@@ -110,7 +111,7 @@ class _Scope:
         if size * (_COST_OF_MPMATH if self.numbers.long else 1) > _LARGEST_ARRAY:
             raise OutOfReach
         inner = _Scope(
-            self.run, self, variable, self.axes + 1, shapes[0], self.in_tails or in_tails
+            self.run, self, variable, self.axes + new, shapes[0], self.in_tails or in_tails
         )
         if isinstance(variable, sp.Indexed):
             inner.variable = variable.base
@@ -143,7 +144,7 @@ class _Scope:
                 return self._derivative(expression)
             case sp.Subs() if len(expression.variables) == 1:
                 at = self.value(expression.point[0])
-                return self._inside(expression.expr, expression.variables[0], False, at)
+                return self._inside(expression.expr, expression.variables[0], False, at, new=0)
             case sp.Piecewise():
                 return reduce(self._piece, reversed(expression.args), numbers.unknown())
             case Relational():
@@ -195,7 +196,7 @@ class _Scope:
             nearest = np.round(np.asarray(exponent.value, float), 9)
             fractional = nearest % 1 > 0
             self._note("pole", by_zero)
-            self._note("no_value", (base.value < -base.error) & fractional)
+            self._note("not_real", (base.value < -base.error) & fractional)
         return self.numbers.power(base, exponent)
 
     def _call(self, call: Any) -> Ball:
@@ -210,7 +211,7 @@ class _Scope:
             x = arguments[0]
             if call.func in _NOT_REAL:
                 outside = _NOT_REAL[call.func]
-                self._note("no_value", outside(x.value - x.error) & outside(x.value + x.error))
+                self._note("not_real", outside(x.value - x.error) & outside(x.value + x.error))
             if call.func in _POLES and is_whole(call.args[0]):
                 self._note("pole", _POLES[call.func](x.value))
         return ball
@@ -300,5 +301,5 @@ class _Scope:
     def _trusted(self, total: Total) -> Ball:
         if self.in_tails:
             return total.ball
-        self._note("no_value", total.diverges & ~total.settled)
+        self._note("diverges", total.diverges & ~total.settled)
         return total.ball.where(total.settled, UNKNOWN)
