@@ -298,7 +298,7 @@ def test_a_simulated_opening_is_not_assumed_unless_it_fails(card):
 
 def test_a_simulation_must_be_sharp_enough_to_fail():
     with pytest.raises(CheckFailed, match="could not catch"):
-        Derivation("R", HOLDS).simulated(survives, at=[{a: 1, c: 10_000}, {a: 1, c: 3}])
+        Derivation("R", HOLDS).simulated(survives, at=[{a: 1, c: 10_000}, {a: 2, c: 3}])
 
 
 def test_a_density_is_simulated_by_its_quartiles():
@@ -346,12 +346,34 @@ GAMMA_INTEGRAL = sp.Integral(x ** (a - 1) * sp.exp(-x), (x, 0, sp.oo))
         (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {a: -0.5}), "outside that symbol's"),
         (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {}), "no value is given for a"),
         (sp.Min(a, 5), Refuted(a, {a: 9}), "outside the domain"),
+        (1 / a, Refuted(1 / sp.Symbol("a"), {a: 1, sp.Symbol("a"): 2}), "two symbols are called"),
+        (n / a - t, Refuted(sp.Eq(t, n / a), {a: 1, n: 2, t: 3}), "rearranged"),
     ],
 )
 def test_a_true_formula_cannot_be_corrected(card, line, printed, message):
     given = [a < 5] if line.has(sp.Min) else []
     with pytest.raises(CheckFailed, match=message):
         card(Derivation("", line, given=given), printed=printed, finding="k")
+
+
+def test_a_proportion_is_corrected_only_by_a_form_that_is_no_multiple_of_it(card):
+    kernel = Derivation("", a * sp.exp(-a * x)).then(sp.exp(-a * x), proportional_in=[x])
+    with pytest.raises(CheckFailed, match="is a multiple of the result"):
+        card(kernel, printed=Refuted(a * sp.exp(-a * x), {a: 2, x: 1}), finding="k")
+    text, _ = card(kernel, printed=Refuted(sp.exp(-x / a), {a: 2, x: 1}), finding="k")
+    assert "Their ratio is not constant." in text
+
+
+@pytest.mark.parametrize(
+    ("line", "condition", "point"),
+    [
+        (sp.Sum(X[i] - a, (i, 1, n)), X[i] > a, {a: 2, n: 2, X: [3, 1]}),
+        (sp.Integral(f(x), (x, 0, 1)), f(x) > 0, {f: sp.Lambda(x, x - 1)}),
+    ],
+)
+def test_a_counterexample_meets_a_condition_at_every_index(card, line, condition, point):
+    with pytest.raises(CheckFailed, match="outside the domain"):
+        card(Derivation("", line, given=[condition]), printed=Refuted(7, point), finding="k")
 
 
 def test_an_abbreviation_is_defined_before_it_is_used(card):

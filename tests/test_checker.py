@@ -15,6 +15,7 @@ from ssr.replication import (
     equal,
     geometric_series,
     named,
+    over,
 )
 from ssr.replication import Derivation as D
 from ssr.replication.proof import equality
@@ -27,7 +28,7 @@ a, b, c, q, s, t, u, x, y = sp.symbols("a b c q s t u x y", positive=True)
 z, w, mu, nu = sp.symbols("z w mu nu", real=True)
 n, m = sp.symbols("n m", integer=True, positive=True)
 i, j, k = sp.symbols("i j k", integer=True, nonnegative=True)
-f, g = sp.Function("f"), sp.Function("g")
+f, g, h = sp.Function("f"), sp.Function("g"), sp.Function("h", positive=True)
 X = sp.IndexedBase("X", positive=True)
 e = exp(-x - 2 * y)
 J = Int(b * exp(-(a + b) * y), (y, 0, oo))
@@ -50,6 +51,18 @@ def blind(_):
 
 def geometric():
     return D("S", Sum(q**k, (k, 0, oo))).then(1 / (1 - q), given={q: 1 / (1 + t)})
+
+
+def under(term, condition, operator, limits):
+    return lambda: D("", operator(D.definition("f", term, given=[condition]).by_name, limits))
+
+
+def induction(name, claim, base, following, *given):
+    def onward(at):
+        opened = D.definition(name.subs(n, n + 1), following(at))
+        return opened.then(claim.subs(n, n + 1), given=given)
+
+    return lambda: D.by_induction(name, claim, n, base=D.definition(base, 1), step=onward)
 
 
 # Each is a false step whatever the hints, so each is tried with a blind move as well.
@@ -109,6 +122,21 @@ FALSE_PAIRS = {
     "a free index": (Sum(X[i] * X[j], (i, 1, n)), Sum(X[i] ** 2, (i, 1, n))),
     "a branch of the arcsine": (sp.asin(sin(a)), a),
     "an inequality not turned round": (chance(a, x, b), chance(1 / a, 1 / x, 1 / b)),
+    "a size past a threshold": (Max(365 - n, 0), 365 - n),
+    "a sum that is empty past one": (Sum(Int(exp(-x), (x, 0, oo)), (k, n, 30)), 31 - n),
+    "one frequency": (Int(cos(n * z) * cos(12 * z), (z, 0, 2 * pi)), 0),
+    "a transform past its pole": (Int(100 * exp((t - 100) * x), (x, 0, oo)), 100 / (100 - t)),
+    "a function above 1": (sqrt((1 - f(x)) ** 2), 1 - f(x)),
+    "a boundary term dropped": (Int(sp.Derivative(f(x), x), (x, 0, oo)), -f(0)),
+    "a narrow lognormal dropped": (
+        Int(exp(-x) + normal(log(x), 10, HALF / 250) / x, (x, 0, oo)),
+        1,
+    ),
+    "two symbols of one name": (sp.Derivative(n * log(a) - a * t, sp.Symbol("a")), 0),
+    "an index that only looks summed": (Sum(X[i], (sp.Symbol("i"), 1, n)), n * X[i]),
+    "a divergent integral cancelled": (over(Int(1 / x, (x, 0, 1)), Int(1 / x, (x, 0, 1))), 1),
+    "a label that has another value": (a * named(J, 1 / a, explain=False), 1),
+    "one label for two values": (named("R", a) / named("R", b), a / b),
     "a characteristic function": (Int(exp(sp.I * w * x - x), (x, 0, oo)), 1 / (1 + sp.I * w)),
 }
 FALSE_STEPS = {
@@ -143,6 +171,27 @@ FALSE_STEPS = {
     "half a size": lambda: D("", cos(2 * pi * n)).subs({n: HALF}),
     "a density used below its range": lambda: D(
         "", Int(D.definition("f", exp(1 - x), given=[x > 1]).by_name, (x, 0, oo))
+    ),
+    "a shifted density below its range": under(exp(b - x), x - b > 0, Int, (x, 0, oo)),
+    "a density outside an interval": under(HALF, Abs(z) < 1, Int, (z, -5, 5)),
+    "a density across a hole": under(z**-2, z**2 > 1, Int, (z, -2, 2)),
+    "a density under its own variable": under(exp(1 - x), x > 1, Int, (x, 0, x)),
+    "terms past the last": under(2**-k, 2 * k <= n, Sum, (k, 0, oo)),
+    "a term that is left out": under(1, sp.Ne(k, 2), Sum, (k, 0, 4)),
+    "the edge of a range": step(Sum((1 - q) * q**k, (k, 0, oo)), 1, given=[q <= 1]),
+    "a pole at the edge": step(Int(a / x**a, (x, 1, oo)), a / (a - 1), given=[a >= 1]),
+    "a density of zero": step(sp.Derivative(chance(x, t), t), 0),
+    "a positive function made negative": lambda: (
+        D("", log(h(z) ** 2)).then(2 * log(h(z))).subs({h: sp.Lambda(z, -exp(z))})
+    ),
+    "an imaginary mean": lambda: D("", Int(normal(z, mu), (z, -oo, oo))).subs({mu: sp.I}),
+    "a limit put in by force": lambda: D("", (a**2 - b**2) / (a - b)).then(a + b).subs({b: a}),
+    "a result under a false name": lambda: D("", J).then(b / (a + b)).recall(name=2 * J),
+    "one root of many": lambda: D("", sp.tan(z) - 1).solved(z, "z", pi / 4),
+    "a step that skips the base": induction(g(n), n, g(1), lambda at: at + Min(n - 1, 1), n >= 2),
+    "a base at the wrong size": induction(g(n), n, g(2), lambda at: at + 1),
+    "a recurrence that is not the sum's": induction(
+        Sum(k, (k, 1, n)), n**2, Sum(k, (k, 1, 1)), lambda at: at + 2 * n + 1
     ),
     "a root that is none": lambda: D("", sp.Derivative(a * exp(-a * t), a)).solved(a, "a", t),
 }
@@ -210,6 +259,14 @@ PROVED = {
         Sum(sp.binomial(n, k) * a ** (n - k) * Int(x**k * f(x), (x, 0, 1)), (k, 0, n)),
         move=binomial_expansion(x, a, n, k),
     ),
+    "an induction": induction(
+        Sum(k, (k, 1, n)), n * (n + 1) / 2, Sum(k, (k, 1, 1)), lambda at: at + n + 1
+    ),
+    "another sample": lambda: (
+        D("", Sum(a * X[i], (i, 1, n)))
+        .then(a * Sum(X[i], (i, 1, n)))
+        .subs({X: sp.IndexedBase("Y", positive=True)})
+    ),
     "a geometric series": lambda: D("", Sum(exp(-a * k), (k, 1, oo))).then(
         1 / (exp(a) - 1), using=[geometric_series(exp(-a), k, 1)]
     ),
@@ -273,6 +330,7 @@ TEXTBOOK = {  # R, or an estimate of it: the integral, the result, and any condi
         b**2 * (a + b + 1) / ((1 + b) * (a + b) ** 2),
     ),
     "two Paretos": (Int((c / y) ** a * b * c**b / y ** (b + 1), (y, c, oo)), b / (a + b)),
+    "a lognormal mean": (Int(normal(log(x), mu, s), (x, 0, oo)), exp(mu + s**2 / 2)),
     "a delta-method variance": (
         sp.Derivative(b / (a + b), a) ** 2 * a**2 / n
         + sp.Derivative(b / (a + b), b) ** 2 * b**2 / m,
@@ -362,6 +420,52 @@ def test_a_label_alone_is_an_assumption():
     assert D("", named("R", a, explain=False)).doubts == {"assumed"}
 
 
-def test_a_value_may_not_be_caught_by_an_index():
+@pytest.mark.parametrize(
+    ("line", "values"),
+    [
+        (Sum(a * k, (k, 0, n)), {a: k + 1}),
+        (sp.Derivative(a * b, a), {b: a}),
+        (Int(f(x) * y, (y, 0, 1)), {f: sp.Lambda(x, x * y)}),
+    ],
+)
+def test_a_value_may_not_be_caught_by_a_running_variable(line, values):
     with pytest.raises(ValueError, match="running variable"):
-        D("", Sum(a * k, (k, 0, n))).then(a * n * (n + 1) / 2).subs({a: k + 1})
+        D("", line).subs(values)
+
+
+SHOWN = {
+    r"a t \le 1": under(a, a * x < 1, Int, (x, 0, t)),
+    r"\frac{n}{1000} < 1": lambda: geometric().subs({q: n / 1000}),
+    r"2 c \ne b": lambda: D("", 1 / (a - b), given=[sp.Ne(a, b)]).subs({a: 2 * c}),
+    "c > 1": lambda: D("", (c - 1) / a - t).solved(a, "a", (c - 1) / t),
+    "as a function of $x$": step(a * exp(-a * x), exp(-a * x), proportional_in=[x]),
+}
+
+
+@pytest.mark.parametrize("words", SHOWN)
+def test_what_a_result_comes_to_need_is_shown(words):
+    assert words in SHOWN[words]()._repr_markdown_()
+
+
+def test_a_proportion_does_not_become_an_equality():
+    kernel = D.definition("f(x)", a * exp(-a * x)).then(exp(-a * x), proportional_in=[x])
+    assert D("", Int(kernel.by_name, (x, 0, oo))).then(1 / a).doubts == {"assumed"}
+    with pytest.raises(ValueError, match="proportional_in must keep within"):
+        kernel.then(x * exp(-a * x), proportional_in=[a])
+
+
+def test_an_exchange_of_order_is_tried_again_for_a_particular_function():
+    square = [(x, 0, 1), (y, 0, 1)]
+    general = D("", Int(f(x, y), *square)).then(Int(f(x, y), *square[::-1]))
+    assert general.subs({f: sp.Lambda((x, y), x * exp(y))}).doubts == set()
+    wild = sp.Lambda((x, y), (x**2 - y**2) / (x**2 + y**2) ** 2)  # one order gives π/4, one -π/4
+    assert general.subs({f: wild}).doubts == {"undecided"}
+
+
+@pytest.mark.parametrize("points", [[(1, 2), (1.0, 3)], [(1, 1), (2, 2)]])
+def test_a_simulation_needs_points_that_could_show_an_error(points):
+    def wins(rng, size, a, b):
+        return rng.exponential(1 / a, size) > rng.exponential(1 / b, size)
+
+    with pytest.raises(ValueError, match="at must"):
+        D("R", a / (a + b)).simulated(wins, at=[{a: one, b: other} for one, other in points])

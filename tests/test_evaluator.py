@@ -40,6 +40,10 @@ CASES = {
     "Poisson": (Sum((-a) ** k / sp.factorial(k), (k, 0, oo)), lambda a, b: mp.exp(-a)),
     "Hurwitz": (Sum((k + b) ** (-a - 1), (k, 0, oo)), lambda a, b: mp.zeta(a + 1, b)),
     "a third derivative": (sp.Derivative(exp(-a * b), a, 3), lambda a, b: -(b**3) * mp.exp(-a * b)),
+    "a slope at a point": (
+        sp.Subs(sp.Derivative(exp(-a * x), x), x, b),
+        lambda a, b: -a * mp.exp(-a * b),
+    ),
     "cancellation": ((exp(-a / 10**9) - 1) * b, lambda a, b: b * mp.expm1(-a / 10**9)),
 }
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from ssr.replication.proof.events import with_events_named
 from ssr.replication.proof.numeric.structure import OPERATORS
@@ -77,7 +78,10 @@ def has_one_root(expression: Any, variable: Any) -> bool:
     factors = [factor for factor in sp.Mul.make_args(numerator) if factor.has(variable)]
     vanishing = sp.Mul(*(factor for factor in factors if factor.is_zero is not False))
     linear = vanishing.has(variable) and sp.expand(vanishing.diff(variable, 2)) == 0
-    return linear or len(sp.solve(vanishing, variable)) == 1
+    if linear or vanishing.has(TrigonometricFunction):
+        return linear
+    roots = sp.solve(vanishing, variable)
+    return len(roots) == 1 and not roots[0].has(sp.LambertW)  # sympy may give one of its branches
 
 
 def _reduces(expression: Any) -> bool:

@@ -10,6 +10,8 @@ import sympy as sp
 from ssr.replication.failure import CheckFailed
 from ssr.replication.proof.conditions import Conditions
 from ssr.replication.proof.derivation import Derivation
+from ssr.replication.proof.equality import as_ratio, difference
+from ssr.replication.proof.names import require_distinct_symbols
 from ssr.replication.proof.numeric.comparison import Verdict
 from ssr.replication.proof.numeric.essential import essential
 from ssr.replication.proof.numeric.points import Point
@@ -91,9 +93,12 @@ def _compared(derivation: Derivation, printed: Any) -> Part:
         return Part(derivation.case, lines, ended.conditions, ended.doubts, theirs, ours)
 
     require_inside(printed.at, tuple(each for each in part.conditions if not each.implied))
+    require_distinct_symbols(form, derivation.shown)
     found = refutation(form, derivation.result, printed.at)
     if found is None:
         raise CheckFailed(f"{unfold(form)} holds at its counterexample {dict(printed.at)}")
+    if isinstance(printed.form, sp.Eq) and sp.factor(unfold(form) / derivation.result).is_nonzero:
+        raise CheckFailed(f"{unfold(printed.form)} is the derived equation, rearranged")
     theirs = theirs._replace(name=printed.name or theirs.name, why="△ as printed")
     if printed.boxes:
         right, wrong = contrast(tex(ours.expression), tex(theirs.expression))
@@ -102,6 +107,12 @@ def _compared(derivation: Derivation, printed: Any) -> Part:
     values = _told_apart(found)
     where = f"At {located(printed.at)} that" if printed.at else "That"
     sentence = f"{where} gives {values[0]}, and the right form {values[1]}."
+    if variables := derivation._proportional_in:  # where one point alone shows nothing
+        if not difference(*as_ratio((unfold(form), derivation.result), variables, part.conditions)):
+            raise CheckFailed(
+                f"{unfold(form)} is a multiple of the result, which is all it need be"
+            )
+        sentence += " Their ratio is not constant."
     if broken := broken_at(printed.at, part.conditions):
         sentence += f" ◇ Undecided: the derivation needs {maths(broken[0])}, which fails there."
         part = part._replace(doubts=part.doubts | {"undecided"})
@@ -110,12 +121,8 @@ def _compared(derivation: Derivation, printed: Any) -> Part:
 
 def _conclusion(derivation: Derivation) -> Line:
     """The left side of the last chain, and its last line."""
-    chain = derivation._last_chain()
-    left = chain[0].name
-    if isinstance(left, str) and not left:
-        left = chain[0].expression
-    proportional = any(step.relation != "=" for step in chain)
-    return Line(left, PROPORTIONAL if proportional else "=", derivation.shown)
+    relation = PROPORTIONAL if derivation._proportional_in else "="
+    return Line(derivation._left, relation, derivation.shown)
 
 
 def _told_apart(found: Verdict) -> list[str]:

@@ -132,7 +132,7 @@ def of_ranges(line: Any) -> Conditions:
     sympy has already used those assumptions: for a positive x, it has written |x| as x.
     """
     found: list[Condition] = []
-    for is_integral, variable, *ends in _ranges(line):
+    for is_integral, variable, *ends in ranges_in(line):
         side = ">" if variable.is_nonnegative else "<"
         relation = side if variable.is_nonzero and not is_integral else f"{side}="
         watched = ends if is_integral else [ends[side == "<"]]
@@ -140,7 +140,7 @@ def of_ranges(line: Any) -> Conditions:
         try:
             if is_integral and variable.is_integer:
                 raise CheckFailed
-            found += merged(_outside(needed, [line], every=True)) if _is_bounded(variable) else ()
+            found += merged(at_ends(needed, [line])) if _is_bounded(variable) else ()
         except CheckFailed:
             raise CheckFailed(
                 f"{variable} runs over {tuple(ends)}, outside its assumptions: declare it with "
@@ -149,50 +149,39 @@ def of_ranges(line: Any) -> Conditions:
     return merged(found)
 
 
-def _ranges(expression: Any) -> list[tuple[Any, ...]]:
+def ranges_in(expression: Any) -> list[tuple[Any, ...]]:
     """For each range in it: whether it is an integral's, its variable, and its ends."""
     operators = expression.atoms(*OPERATORS)
     found = {(isinstance(op, sp.Integral), *limit) for op in operators for limit in op.limits}
     return sorted(found, key=str)
 
 
-def seen_from_outside(conditions: Iterable[Condition], lines: Sequence[Any]) -> list[Condition]:
-    """A condition on the variable of a sum or an integral must hold at both ends of its range.
+def ranges_for(condition: Condition, lines: Sequence[Any]) -> list[tuple[Any, ...]]:
+    """The ranges in `lines` over which something in `condition` runs."""
+    left, _, right = condition.plain
+    if isinstance(left, sp.Indexed) or left.has(AppliedUndef):
+        return []  # one on a sample or a function holds for every index or argument
+    mentioned = unknowns(sp.Tuple(left, right))
+    return [each for each in ranges_in(sp.Tuple(*lines)) if each[1] in mentioned]
 
-    In an integral that is asked only of a plain bound, such as x > b. Anything else is left to the
-    numerical witness, which goes over the whole range.
-    """
-    return list(_outside(conditions, lines, every=False))
 
-
-def _outside(
-    conditions: Iterable[Condition],
-    lines: Sequence[Any],
-    *,
-    every: bool,
-    done: tuple[Any, ...] = (),
+def at_ends(
+    conditions: Iterable[Condition], lines: Sequence[Any], done: tuple[Any, ...] = ()
 ) -> Iterator[Condition]:
-    whole = sp.Tuple(*lines)
+    """Each condition, with each running variable in it taken to both ends of its range."""
     for condition in conditions:
         left, relation, right = condition.plain
-        bound = unknowns(sp.Tuple(left, right)) - unknowns(whole)
-        ranges = [each for each in _ranges(whole) if each[1] in bound] if bound else []
-        if not ranges or isinstance(left, sp.Indexed | AppliedUndef) or left.has(AppliedUndef):
-            yield condition  # one on a sample or a function holds for every index or argument
-            continue
+        ranges = [each for each in ranges_for(condition, lines) if each[1] not in done]
+        if not ranges or ranges[0][1] in unknowns(sp.Tuple(*lines)):
+            yield condition
         for is_integral, variable, *ends in ranges:
-            plain_bound = variable in (left, right) and relation[0] in "<>"
-            if variable != ranges[0][1] or variable in done:
-                continue
-            if is_integral and not (every or plain_bound):
-                continue
             closed = f"{relation[0]}=" if is_integral else relation
-            for end in ends:
+            for end in ends if variable == ranges[0][1] else ():
                 sides = [side.subs(variable, end) for side in condition.sides[::2]]
                 at_end = Condition.of(sides[0], closed, sides[1], implied=True)
                 if not at_end.has(sp.oo, -sp.oo, sp.nan, sp.zoo):
-                    yield from _outside([at_end], lines, every=every, done=(*done, variable))
-                elif plain_bound and _plain_truth(at_end) is sp.false:
+                    yield from at_ends([at_end], lines, (*done, variable))
+                elif variable in (left, right) and _plain_truth(at_end) is sp.false:
                     yield at_end
 
 

@@ -17,15 +17,22 @@ from ssr.replication.proof.conditions import (
     covering,
     merged,
     of_ranges,
-    seen_from_outside,
     stated,
 )
-from ssr.replication.proof.equality import SECONDS, Support, judged, require_true
+from ssr.replication.proof.equality import (
+    SECONDS,
+    Support,
+    as_ratio,
+    judged,
+    require_true,
+)
 from ssr.replication.proof.hints import Hints
+from ssr.replication.proof.names import require_apt, require_case_of, require_readable
 from ssr.replication.proof.numeric.points import Point
 from ssr.replication.proof.numeric.structure import OPERATORS
-from ssr.replication.proof.particular import conditions_for, substituted
-from ssr.replication.proof.steps import PROPORTIONAL, Step, shown_alone
+from ssr.replication.proof.particular import conditions_for, particular_steps, substituted
+from ssr.replication.proof.ranges import seen_from_outside
+from ssr.replication.proof.steps import Step, shown_alone
 from ssr.replication.proof.time_limit import within
 from ssr.replication.typesetting.notation import Abbreviation, Condition, Named, Result, unfold
 
@@ -76,7 +83,9 @@ class Derivation:
         self.conditions: Conditions = stated(given, [unfold(start)])
         self._throughout = self.conditions  # sympy is told of these at every step
         self._inherited: frozenset[str] = frozenset()
-        self._take_on([start], [each.by_name for each in using])
+        self._take_on([start], [each._carried(each.doubts) for each in using])
+        require_readable(start, self.conditions)
+        require_apt(name, start, self.conditions)
 
     @classmethod
     def definition(cls, name: Any, start: Any, why: str = "", **options: Any) -> Self:
@@ -131,16 +140,19 @@ class Derivation:
         `values` makes it particular, as in :meth:`subs`. `name` is the left side in the notation
         of that case. The `options` are the class's own.
         """
-        first, *rest = self._last_chain()
-        left = first.expression if _is_blank(first.name) else first.name
-        left, start = (substituted(side, values or {}) for side in (left, self.shown))
-        new = type(self)(left if name is None else name, start, why, **options)
-        relation = PROPORTIONAL if any(s.relation != "=" for s in (first, *rest)) else "="
-        new.steps = (new.steps[0]._replace(basis="reference", relation=relation),)
-        inherited = conditions_for(values or {}, self.conditions)
-        new.conditions = merged(new.conditions, seen_from_outside(inherited, [new.result]))
+        values = values or {}
+        start = substituted(self.shown, values)
+        new = type(self)("", start, why, **options)
+        new.name = substituted(self._left, values) if name is None else name
+        variables = tuple(substituted(each, values) for each in self._proportional_in)
+        new.steps = (Step(start, why, new.name, variables, basis="reference"),)
+        inherited = tuple(conditions_for(values, self.conditions))
+        outside = seen_from_outside(inherited, [new.result], new.conditions)
+        new.conditions = merged(new.conditions, outside)
         new._inherited |= self.doubts
         require_true(new.conditions)
+        if not variables:
+            require_apt(new.name, start, new.conditions)
         return new
 
     @property
@@ -155,10 +167,11 @@ class Derivation:
 
     @property
     def by_name(self) -> Any:
-        """The result under its name, for a later line, which takes on its conditions."""
-        label = Str(self.name) if isinstance(self.name, str) else self.name
-        doubts = sp.Tuple(*map(Str, sorted(self.doubts)))
-        return Result(label, self.shown, sp.Tuple(*self.conditions), doubts)
+        """The result under its name, for a later line, which takes on its conditions.
+
+        To use a mere proportion in this way is to assume that its constant is 1.
+        """
+        return self._carried(self.doubts | {"assumed"} if self._proportional_in else self.doubts)
 
     @property
     def doubts(self) -> frozenset[str]:
@@ -222,8 +235,11 @@ class Derivation:
         longer = copy(self)
         longer.conditions = merged(self.conditions, own, assumed)
         # A lemma is used as an identity, so what its left side was called does not matter.
-        carried = [Result(*lemma.by_name.args[:3], _without_assumed(lemma)) for lemma in lemmas]
+        carried = [lemma._carried(lemma.doubts - {"assumed"}) for lemma in lemmas]
         longer._take_on([self.shown, line], carried)
+        require_readable(line, longer.conditions)
+        if self._proportional_in and not set(proportional_in) <= set(self._proportional_in):
+            raise ValueError(f"proportional_in must keep within {list(self._proportional_in)}")
 
         ends = dict(lemma._ends() for lemma in lemmas)
         facts = (fact._ends() if isinstance(fact, Derivation) else fact.args for fact in using)
@@ -240,8 +256,7 @@ class Derivation:
             evaluate=evaluate,
         )
         support = _support(before, after, longer.conditions, hints, at)
-        relation = PROPORTIONAL if proportional_in else "="
-        return longer._with(Step(line, why, None, relation, support=support))
+        return longer._with(Step(line, why, None, tuple(proportional_in), support=support))
 
     def solved(self, variable: Any, name: Any, value: Any, why: str = "") -> Self:
         """Set the result to zero. `value`, called `name`, must be the only root in `variable`.
@@ -263,6 +278,8 @@ class Derivation:
         if not within(SECONDS, lambda: has_one_root(result, variable)):
             raise CheckFailed(f"{result} is not shown to have just one root in {variable}")
         longer.name = name
+        root_allowed = conditions_for({variable: value}, longer.conditions)
+        longer.conditions = merged(longer.conditions, root_allowed)
         return longer._with(Step(value, why, name, support=support))
 
     @classmethod
@@ -288,11 +305,16 @@ class Derivation:
             base.then(plain.subs(size, first).doit()),
             following.then(plain.subs(size, size + 1), given=from_first),
         ]
-        proof = cls(name, claim, f"by induction on ${sp.latex(size)}$", case=case, using=ends)
-        steps = [s._replace(basis="assumed") if s.basis == "identity" else s for s in base.steps]
-        steps += [
-            s._replace(basis="assumed") if s.basis == "identity" else s for s in following.steps
-        ]
+        require_case_of(name, {size: first}, base._left)
+        require_case_of(name, {size: size + 1}, following._left)
+        every_size = sp.Sum(1, (size, first, sp.oo))  # the step is taken at each of these
+        ends[1].conditions = merged(
+            of_ranges(every_size), seen_from_outside(ends[1].conditions, [every_size], ())
+        )
+        why = f"by induction on ${sp.latex(size)}$"
+        proof = cls(name, claim, why, case=case, given=from_first, using=ends)
+        shown = (*base.steps, *following.steps)
+        steps = [s._replace(basis="assumed") if s.basis == "identity" else s for s in shown]
         proof.steps = (*steps, proof.steps[0]._replace(basis=""))
         return proof
 
@@ -304,16 +326,11 @@ class Derivation:
         """
         special = copy(self)
         special.name = substituted(self.name, values)
-        special.steps = tuple(
-            step._replace(
-                expression=substituted(step.expression, values), name=substituted(step.name, values)
-            )
-            for step in self.steps
-        )
         special.conditions = merged(conditions_for(values, self.conditions))
         special._throughout = ()
-        special._take_on([step.expression for step in special.steps])
+        special._take_on([substituted(step.expression, values) for step in self.steps])
         require_true(special.conditions)
+        special.steps = particular_steps(self.steps, values, special.conditions)
         return special
 
     def _take_on(self, lines: Sequence[Any], others: Iterable[Result] = ()) -> None:
@@ -321,8 +338,10 @@ class Derivation:
         plain = [unfold(line) for line in lines]
         placed = [(result, plain) for result in others]
         placed += [pair for line in lines for pair in _results_in(line, ())]
-        inherited = (seen_from_outside(result.conditions, around) for result, around in placed)
-        self.conditions = merged(self.conditions, *inherited, *map(of_ranges, plain))
+        for result, around in placed:
+            outside = seen_from_outside(result.conditions, around, self.conditions)
+            self.conditions = merged(self.conditions, outside)
+        self.conditions = merged(self.conditions, *map(of_ranges, plain))
         self._inherited = self._inherited.union(*(result.doubts for result, _ in placed))
 
     def _opening_points(self, points: Sequence[Point]) -> Sequence[Point]:
@@ -332,6 +351,7 @@ class Derivation:
             raise ValueError("at must be a list of 2 different points or more")
         for point in points:
             stated_points.require_inside(point, self.conditions)
+        stated_points.require_varied(points)
         return points
 
     def _resting_on(self, basis: str) -> Self:
@@ -349,10 +369,26 @@ class Derivation:
         """The steps from the last left side on."""
         return self.steps[max(i for i, step in enumerate(self.steps) if step.name is not None) :]
 
+    @property
+    def _left(self) -> Any:
+        """The left side of the last chain."""
+        first = self._last_chain()[0]
+        return first.expression if _is_blank(first.name) else first.name
+
+    @property
+    def _proportional_in(self) -> tuple[Any, ...]:
+        """The variables in which the result is proportional to that side; none if it is equal."""
+        return next(filter(None, (s.proportional_in for s in reversed(self._last_chain()))), ())
+
+    def _carried(self, doubts: frozenset[str]) -> Result:
+        label = Str(self.name) if isinstance(self.name, str) else self.name
+        marks = sp.Tuple(*map(Str, sorted(doubts)))
+        return Result(label, self.shown, sp.Tuple(*self.conditions), marks)
+
     def _ends(self) -> tuple[Any, Any]:
         """The first line of the last chain and its last line, which are equal."""
         first, *rest = self._last_chain()
-        if any(step.relation != "=" for step in rest):
+        if any(step.proportional_in for step in rest):
             raise ValueError("using takes only derivations that are equalities")
         return unfold(first.expression), self.result
 
@@ -367,12 +403,8 @@ def _support(
     before: Any, after: Any, conditions: Conditions, hints: Hints, at: Sequence[Point] | None
 ) -> Support:
     sides = before, after
-    if hints.proportional_in:  # the ratio is the same at a second setting of the variables
-        if before == 0 or after == 0:
-            raise CheckFailed("zero is proportional to nothing")
-        twins = {v: sp.Symbol(f"{v}'", **v.assumptions0) for v in hints.proportional_in}
-        sides = before / after, (before / after).subs(twins)
-        conditions = merged(conditions, (each.with_values(twins) for each in conditions))
+    if hints.proportional_in:
+        sides, conditions = as_ratio(sides, hints.proportional_in, conditions)
     if at is None:
         insist = {"must_prove": not hints.evaluate, "must_witness": hints.move is not None}
         return judged(sides, conditions, lambda: hints.prove(before, after), **insist)
@@ -387,6 +419,8 @@ def _support(
 def _expression(argument: str, value: Any) -> Any:
     if isinstance(value, str):
         raise ValueError(f"{argument} must be a sympy expression, not text")
+    if isinstance(value, sp.Rel):
+        raise ValueError(f"{argument} must be one side of an equation: give the other to then()")
     return sp.sympify(value)
 
 
@@ -406,7 +440,3 @@ def _results_in(line: Any, operators: tuple[Any, ...]) -> list[tuple[Result, lis
         return [*_results_in(line.function, (line, *operators)), *in_limits]
     parts = line.args[1:] if isinstance(line, Named) else line.args
     return [pair for part in parts for pair in _results_in(part, operators)]
-
-
-def _without_assumed(lemma: Derivation) -> Any:
-    return sp.Tuple(*map(Str, lemma.doubts - {"assumed"}))

@@ -1,6 +1,7 @@
 """Judge whether two lines are equal, by two witnesses: sympy's algebra, and their values."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import mpmath
@@ -12,6 +13,8 @@ from ssr.replication.proof.algebra import is_zero
 from ssr.replication.proof.conditions import Conditions, Given, covering, merged, of_ranges, stated
 from ssr.replication.proof.numeric.comparison import Verdict
 from ssr.replication.proof.numeric.domain import Domain
+from ssr.replication.proof.numeric.points import Point
+from ssr.replication.proof.numeric.structure import unknowns
 from ssr.replication.proof.numeric.witness import FEWEST_POINTS, witness
 from ssr.replication.proof.time_limit import within
 from ssr.replication.typesetting.markdown import located, maths, tex
@@ -58,7 +61,7 @@ class NotEqual(CheckFailed):
     def _reason(self) -> str:
         verdict, both = self.verdict, sp.Tuple(self.sides["derived"], self.sides["stated"])
         if verdict.where is not None:
-            return _difference(verdict, both)
+            return _in_words(verdict, both)
         if not verdict.drawn:
             return "No point was found that meets the conditions: they may contradict each other."
         if verdict.outcome == "agrees":
@@ -68,7 +71,7 @@ class NotEqual(CheckFailed):
         return f"{found} Try a smaller step, or {_hint(both)}."
 
 
-def _difference(verdict: Verdict, both: Any) -> str:
+def _in_words(verdict: Verdict, both: Any) -> str:
     assert verdict.where is not None
     digits = 7
     while digits < 30 and len({_number(value, digits) for value in verdict.values}) == 1:
@@ -121,7 +124,7 @@ def judged(
     verdict = _values(sides, conditions, thorough=False)
     if verdict.outcome == "differs" or not verdict.drawn:
         raise NotEqual(*sides, verdict)
-    if within(SECONDS, proof):
+    if within(SECONDS, proof) or (sides[0] == sides[1] and verdict.outcome == "agrees"):
         if must_witness and verdict.outcome == "undecided" and verdict.points < FEWEST_POINTS:
             raise NotEqual(*sides, verdict)
         return Support(True, verdict)
@@ -130,7 +133,40 @@ def judged(
     general = sp.Tuple(*sides).has(AppliedUndef, Chance)
     if verdict.outcome != "agrees" or must_prove or general:
         raise NotEqual(*sides, verdict)
+    for edge in _edges(sides, conditions):
+        try:
+            there = merged(each.with_values(edge) for each in conditions)
+        except CheckFailed:  # the other conditions rule it out
+            continue
+        refuse_different((sides[0].subs(edge), sides[1].subs(edge)), there, edge)
     return Support(False, verdict)
+
+
+def _edges(sides: tuple[Any, Any], conditions: Conditions) -> list[dict[Any, Any]]:
+    """The ends that a range such as q ≤ 1 includes, where no drawn point will fall."""
+    symbols = [each for each in unknowns(sp.Tuple(*sides)) if isinstance(each, sp.Symbol)]
+    real = sorted((each for each in symbols if not each.is_integer), key=str)
+    edges = [{s: 0} for s in real if (s.is_nonnegative or s.is_nonpositive) and not s.is_nonzero]
+    for left, relation, right in (each.plain for each in conditions):
+        if relation in ("<=", ">=") and (left in real or right in real):
+            edges.append({left: right} if left in real else {right: left})
+    return edges
+
+
+def difference(sides: tuple[Any, Any], conditions: Conditions) -> Verdict | None:
+    """Where the two `sides` are seen to differ, if they are."""
+    verdict = _values(sides, conditions, thorough=False)
+    return verdict if verdict.outcome == "differs" else None
+
+
+def refuse_different(sides: tuple[Any, Any], conditions: Conditions, at: Point) -> Verdict:
+    """The witness alone, for lines that need no proof of their own. `at` is already put in."""
+    if sp.Tuple(*sides).has(sp.nan, sp.zoo):
+        raise CheckFailed(f"one of the two lines has no value at {dict(at)}")
+    verdict = _values(sides, conditions, thorough=False)
+    if verdict.outcome == "differs":
+        raise NotEqual(*sides, replace(verdict, where={**at, **(verdict.where or {})}))
+    return verdict
 
 
 def _values(sides: tuple[Any, Any], conditions: Conditions, *, thorough: bool) -> Verdict:
@@ -144,19 +180,28 @@ def _values(sides: tuple[Any, Any], conditions: Conditions, *, thorough: bool) -
     return found or Verdict("undecided")
 
 
+def as_ratio(
+    sides: tuple[Any, Any], variables: Sequence[Any], conditions: Conditions
+) -> tuple[tuple[Any, Any], Conditions]:
+    """A proportion as an equality: the ratio is the same at a second setting of the `variables`."""
+    if 0 in sides:
+        raise CheckFailed("zero is proportional to nothing")
+    twins = {v: sp.Symbol(f"{v}'", **v.assumptions0) for v in variables}
+    ratio = sides[0] / sides[1]
+    both = merged(conditions, (each.with_values(twins) for each in conditions))
+    return (ratio, ratio.subs(twins)), both
+
+
 def require_true(conditions: Conditions) -> None:
     """Test each assumed equation that no choice of a symbol or of a function can make true."""
     unsolved = Domain([], conditions).unsolved if conditions else []
     others = tuple(each for each in conditions if each not in unsolved)
     for condition in unsolved:
         left, _, right = condition.plain
-        if not sp.Tuple(left, right).has(AppliedUndef, sp.Indexed):
-            verdict = _values((left, right), others, thorough=False)
-            if verdict.outcome == "differs":
-                found = _difference(verdict, sp.Tuple(left, right)).replace("$", "")
-                raise CheckFailed(
-                    f"the assumption {tex(condition)} does not hold throughout. {found}"
-                )
+        sides = sp.Tuple(left, right)
+        if not sides.has(AppliedUndef, sp.Indexed) and (found := difference((left, right), others)):
+            where = _in_words(found, sides).replace("$", "")
+            raise CheckFailed(f"the assumption {tex(condition)} does not hold throughout. {where}")
 
 
 def equal(
@@ -183,8 +228,8 @@ def _equal(left: Any, right: Any, known: list[Any], evaluate: bool, given: Given
     conditions = merged(own, zeros, of_ranges(left), of_ranges(right))
 
     def proof() -> bool:
-        difference, *facts = (each.subs(covering(own)) for each in (left - right, *known))
-        return is_zero(difference, facts, evaluate=evaluate)
+        gap, *facts = (each.subs(covering(own)) for each in (left - right, *known))
+        return is_zero(gap, facts, evaluate=evaluate)
 
     judged((left, right), conditions, proof, must_prove=True)
 

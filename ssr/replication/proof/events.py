@@ -5,11 +5,14 @@ from typing import Any
 
 import sympy as sp
 
+from ssr.replication.proof.numeric.structure import OPERATORS
 from ssr.replication.typesetting.notation import Chance
 
 
 def with_events_named(expression: Any) -> Any:
     """With one symbol for the chances of all those events that are shown to be the same."""
+    if any(part.has(Chance) for part in expression.atoms(sp.Derivative, *OPERATORS)):
+        return expression  # there a chance varies, as a plain symbol would not
     events = sorted(expression.atoms(Chance), key=str)
     seen: list[tuple[list[list[Any]], Any]] = []
     names = {}

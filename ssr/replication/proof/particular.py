@@ -1,13 +1,17 @@
 """Put particular values into a general result, and find what they must meet."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import UndefinedFunction
 
+from ssr.replication.failure import CheckFailed
 from ssr.replication.proof.conditions import Conditions, assumptions_of, is_unknown_value
+from ssr.replication.proof.equality import Support, refuse_different
 from ssr.replication.proof.numeric.structure import OPERATORS, unknowns
+from ssr.replication.proof.steps import Step
 from ssr.replication.typesetting.notation import Condition, unfold
 
 
@@ -17,17 +21,26 @@ def substituted(expression: Any, values: Mapping[Any, Any]) -> Any:
         return expression
     functions = {key: f for key, f in values.items() if isinstance(key, UndefinedFunction)}
     others = {key: value for key, value in values.items() if key not in functions}
-    for operator in expression.atoms(*OPERATORS):
-        for key, value in others.items():
-            new = unknowns(unfold(value)) - unknowns(unfold(key))
-            if operator.function.has(key) and (caught := new & set(operator.variables)):
+    for operator in expression.atoms(sp.Derivative, *OPERATORS):
+        for key, value in values.items():
+            caught = _brought_in(key, value) & (set(operator.variables) - set(others))
+            if caught and operator.args[0].has(key):
                 raise ValueError(
                     f"values puts {value} where {min(caught, key=str)} is a running variable"
                 )
+    samples = {key: value for key, value in others.items() if isinstance(value, sp.IndexedBase)}
+    others = {key: value for key, value in others.items() if key not in samples}
     expression = expression.subs(others, simultaneous=True) if others else expression
+    expression = expression.xreplace(samples)
     for function, value in functions.items():
         expression = expression.replace(function, value)
     return expression
+
+
+def _brought_in(key: Any, value: Any) -> frozenset[Any]:
+    if isinstance(value, sp.Lambda):
+        return unknowns(unfold(value.expr)) - set(value.variables)
+    return unknowns(unfold(value)) - (unknowns(unfold(key)) if isinstance(key, sp.Basic) else set())
 
 
 def conditions_for(values: Mapping[Any, Any], conditions: Conditions) -> Iterator[Condition]:
@@ -38,9 +51,39 @@ def conditions_for(values: Mapping[Any, Any], conditions: Conditions) -> Iterato
         unchanged = sides == [left, right]
         yield condition if unchanged else Condition.of(sides[0], relation, sides[1], implied=True)
     for key, value in values.items():
+        if isinstance(key, UndefinedFunction) and isinstance(value, sp.Lambda):
+            key, value = key(*value.variables), value.expr
         if isinstance(key, UndefinedFunction | sp.IndexedBase):
             continue
+        if isinstance(key, sp.Symbol) and key.is_real and unfold(value).has(sp.I):
+            raise CheckFailed(f"{key} is real, and cannot be {value}")
         if not is_unknown_value(key):  # to replace a formula is to assume that the two are equal
             yield Condition.of(key, "==", value)
         else:
             yield from assumptions_of(key, sp.sympify(value))
+
+
+def particular_steps(
+    steps: Sequence[Step], values: Mapping[Any, Any], conditions: Conditions
+) -> tuple[Step, ...]:
+    """The `steps` with `values` put in, and their lines evaluated afresh."""
+    special = [
+        step._replace(
+            expression=substituted(step.expression, values),
+            name=substituted(step.name, values),
+            proportional_in=tuple(substituted(each, values) for each in step.proportional_in),
+        )
+        for step in steps
+    ]
+    return special[0], *(_witnessed(*pair, conditions, values) for pair in pairwise(special))
+
+
+def _witnessed(before: Step, step: Step, conditions: Conditions, values: Mapping[Any, Any]) -> Step:
+    """A function may be wilder than the stand-ins, so the values for it replace theirs."""
+    if step.name is not None or step.proportional_in or not step.support:
+        return step
+    sides = unfold(before.expression), unfold(step.expression)
+    verdict = refuse_different(sides, conditions, values)
+    if step.support.proved and any(isinstance(value, sp.Lambda) for value in values.values()):
+        return step._replace(support=Support(True, verdict))
+    return step

@@ -1,12 +1,14 @@
 """Checks at points that the writer states: agreement, counterexamples and simulations."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import combinations, product
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy as sp
-from sympy.core.function import UndefinedFunction
+from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from ssr.replication.failure import CheckFailed
 from ssr.replication.generators.seeds import seeded
@@ -16,7 +18,9 @@ from ssr.replication.proof.equality import NotEqual, pairs
 from ssr.replication.proof.numeric.comparison import MOST_DIGITS, Verdict
 from ssr.replication.proof.numeric.domain import truth
 from ssr.replication.proof.numeric.points import NoValue, Point, exact
+from ssr.replication.proof.numeric.structure import unknowns
 from ssr.replication.proof.numeric.witness import at_point, stated_point
+from ssr.replication.proof.particular import conditions_for
 from ssr.replication.typesetting.markdown import located, tex
 from ssr.replication.typesetting.notation import unfold
 
@@ -25,6 +29,7 @@ _WIDEST_BAND = 0.1  # of the value: a simulation with a wider band could miss a 
 _FEWEST_DRAWS = 1000
 _ENUMERATED = 1e-7  # relative
 _QUARTILES = (0.25, 0.5, 0.75)
+_ARGUMENTS = (0.1, 0.5, 1, 2, 10)  # at which a condition on a function is tried
 
 
 def _compared(first: Any, second: Any, point: Point, *, closely: bool = False) -> Verdict:
@@ -91,20 +96,45 @@ def require_inside(point: Point, conditions: Conditions) -> None:
                     raise CheckFailed(
                         f"{key} = {each} is outside that symbol's assumptions"
                     ) from None
-    if broken := broken_at(point, conditions):
+    functions = {key: f for key, f in point.items() if isinstance(key, UndefinedFunction)}
+    if broken := broken_at(point, (*conditions, *conditions_for(functions, ()))):
         raise CheckFailed(f"{_place(point)} is outside the domain, where {tex(broken[0])}")
 
 
 def broken_at(point: Point, conditions: Conditions) -> Conditions:
     def is_broken(condition: Any) -> bool:
         left, relation, right = condition.plain
-        (left, right), points = stated_point([left, right], point)
-        try:
-            return bool(truth(left, relation, right, points)[0] == 0)
-        except NoValue:  # the condition is about something that the formula no longer holds
-            return False
+        for whole in _with_each_index(point, sp.Tuple(left, right)):
+            sides, points = stated_point([left, right], whole)
+            with suppress(NoValue):  # it is about something that the formula no longer holds
+                if truth(sides[0], relation, sides[1], points)[0] == 0:
+                    return True
+        return False
 
     return tuple(filter(is_broken, conditions))
+
+
+def _with_each_index(point: Point, sides: Any) -> list[Point]:
+    """A condition on a sample or on a function is one for every index, or every argument."""
+    places = [part.indices for part in sides.atoms(sp.Indexed)]
+    places += [call.args for call in sides.atoms(AppliedUndef)]
+    running = [each for each in unknowns(sides) - set(point) if any(each in p for p in places)]
+    sizes = [max(np.shape(v)) for key, v in point.items() if isinstance(key, sp.IndexedBase)]
+    indices = range(1, max(sizes, default=3) + 1)
+    choices = product(*(indices if each.is_integer else _ARGUMENTS for each in running))
+    return [{**point, **dict(zip(running, choice, strict=True))} for choice in choices]
+
+
+def require_varied(points: Sequence[Point]) -> None:
+    """Require that no symbol has one value throughout, and that no two go together."""
+    symbols = [key for key in points[0] if isinstance(key, sp.Symbol)]
+    columns = {s: [exact(point.get(s, points[0][s])) for point in points] for s in symbols}
+    for symbol, column in columns.items():
+        if len(set(column)) == 1:
+            raise ValueError(f"at must vary {symbol}: a wrong formula can be right at one value")
+    for first, second in combinations(symbols, 2):
+        if columns[first] == columns[second]:
+            raise ValueError(f"at must have a point where {first} and {second} differ")
 
 
 def require_simulated(

@@ -23,12 +23,13 @@ class Step(NamedTuple):
     """One expression. A step that opens a chain has the `name` of its left side.
 
     Its `basis` is one of `_OPENINGS`, ``identity`` or ``reference``. A later step has `support`.
+    With variables in `proportional_in`, it stands for what is before it only up to a factor.
     """
 
     expression: Any
     why: str
     name: Any = None
-    relation: str = "="
+    proportional_in: tuple[Any, ...] = ()
     basis: str = ""
     support: Support | None = None
 
@@ -50,8 +51,10 @@ class Step(NamedTuple):
 
     @property
     def line(self) -> Line:
-        why = ", ".join(filter(None, [self.why, self.mark]))
-        return Line(self.name, self.relation, self.expression, why)
+        variables = listed([maths(each) for each in self.proportional_in])
+        reasons = [self.why, variables and f"as a function of {variables}", self.mark]
+        relation = PROPORTIONAL if variables else "="
+        return Line(self.name, relation, self.expression, ", ".join(filter(None, reasons)))
 
 
 def provided(conditions: Conditions) -> str:

@@ -75,7 +75,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             rf"\partial {self._print(variable**count)}"
             for variable, count in derivative.variable_count
         )
-        above = rf"\partial^{{{order}}}" if order > 1 else r"\partial"
+        above = rf"\partial^{{{self._script(order)}}}" if order != 1 else r"\partial"
         text = self._operand(derivative.expr)
         if isinstance(_shown(derivative.expr), sp.Mul | Times | Str) and not _is_one_piece(text):
             text = _bracketed(text)  # or it could be taken for the first factor's derivative
@@ -97,7 +97,9 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         def place(term: Any) -> tuple[bool, bool]:
             return _is_negative(term), term.has(*_OPERATORS) and not term.has(Named)
 
-        terms = sorted(total.as_ordered_terms(), key=place)
+        # To order the terms, sympy would work out any integral that holds no parameter.
+        has_numbers = any(part.is_number for part in total.atoms(*_OPERATORS))
+        terms = sorted(total.args if has_numbers else total.as_ordered_terms(), key=place)
         if 1 in terms and any(term.has(sp.exp, Over) or sp.denom(term) != 1 for term in terms):
             terms.sort(key=lambda term: term != 1)
         return self._terms(terms)
@@ -213,13 +215,18 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return r"\exp" + _bracketed(self._print(power.args[0]))
 
     def _print_log(self, logarithm: Any, exp: Any = None) -> str:
-        (argument,) = logarithm.args
+        argument, *base = logarithm.args
+        if base:
+            return rf"\log_{{{self._script(base[0])}}}" + _bracketed(self._print(argument))
         text = self._print(argument)
         bare = isinstance(argument, sp.Symbol | sp.Indexed | sp.Integer | Named)
         bare = (
             bare and _is_one_piece(text) and not self._in_script
         )  # or "ln a/b" would have two readings
         return rf"\ln {text}" if bare else r"\ln" + _bracketed(text)
+
+    def _print_Mod(self, remainder: Any, exp: Any = None) -> str:
+        return _bracketed(r" \bmod ".join(map(self._operand, remainder.args)))
 
     def _print_Integral(self, integral: Any) -> str:
         text = self._operand(integral.function)
@@ -306,7 +313,7 @@ def _tidy_factors(product: Any) -> tuple[Any, list[Any]]:
             coefficient, factor = -coefficient, -factor
         factors.append(factor)
     roots = [f for f in factors if f.is_Pow and f.exp.is_Rational and f.exp.q == 2]
-    if len(roots) > 1:
+    if len(roots) > 1 and sum(not root.base.is_nonnegative for root in roots) < 2:
         square = sp.Mul(*(root**2 for root in roots))
         if any(root.base.is_Number for root in roots):  # sympy writes 1/√2 as √2/2
             coefficient, square = sp.sign(coefficient), square * coefficient**2

@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from ssr.replication.proof.numeric.arithmetic import LONG_DIGITS, Arithmetic
+from ssr.replication.proof.numeric.arithmetic import LONG_DIGITS, Arithmetic, Ball
 from ssr.replication.proof.numeric.calculus import Precision
 from ssr.replication.proof.numeric.evaluator import Evaluation, OutOfReach, evaluate
 from ssr.replication.proof.numeric.points import Point, Points
@@ -18,6 +18,7 @@ from ssr.replication.proof.numeric.structure import nesting, unknowns
 
 FEWEST_DIGITS, MOST_DIGITS = 6, 25
 APART = 100  # two values differ if they are this many times their error apart
+_VAST = 1e20
 
 Outcome = Literal["agrees", "differs", "undecided"]
 
@@ -177,8 +178,13 @@ def _classified(lines: Sequence[Any], runs: list[Evaluation]) -> tuple[Any, Any,
     for place in np.flatnonzero(close):
         doubt = float(max(distance[place], error[place]) / size[place])
         digits[place] = min(-math.log10(min(max(doubt, 1e-99), 1)), MOST_DIGITS)
-    lacking = [~run.ball.known & (run.pole | run.not_real | run.diverges) for run in runs]
-    return digits, apart, (lacking[0] & second.known) | (lacking[1] & first.known)
+    return digits, apart, _lacks_a_value(runs[0], second) | _lacks_a_value(runs[1], first)
+
+
+def _lacks_a_value(run: Evaluation, other: Ball) -> Any:
+    """Where the `other` side has one. If that is vast, the integrand may peak beyond our reach."""
+    diverges = run.diverges & (abs(other.value) < _VAST)
+    return ~run.ball.known & other.known & (run.pole | run.not_real | diverges)
 
 
 def _report(outcome: Outcome, lines: Sequence[Any], runs: list[Evaluation], place: int) -> Verdict:

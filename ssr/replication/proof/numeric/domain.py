@@ -81,14 +81,23 @@ class Domain:
     @cached_property
     def thresholds(self) -> tuple[float, ...]:
         """The formulas' numbers and their reciprocals, where a formula may change its ways."""
-        sizes = {float(abs(number)) for number in self._everything.atoms(sp.Rational, sp.Float)}
+        parts = self._everything.atoms(sp.Rational, sp.Float, sp.exp, sp.Pow)
+        sizes = {float(abs(part)) for part in parts if not part.has(sp.Symbol) and part.is_number}
         usable = {size for size in sizes if 1e-100 < size < 1e100}
         return tuple(sorted({1.0, *usable, *(1 / size for size in usable)}))
 
     @cached_property
     def _integrable(self) -> frozenset[Any]:
-        endless = [part for part in self._everything.atoms(*OPERATORS) if nesting(part)]
-        return frozenset(call.func for part in endless for call in part.atoms(AppliedUndef))
+        """Not one whose slope is integrated: a distribution function does not die away."""
+        found: set[Any] = set()
+        for part in filter(nesting, self._everything.atoms(*OPERATORS)):
+            found |= {call.func for call in part.atoms(AppliedUndef)}
+        for part in self._everything.atoms(sp.Integral):
+            slopes = [
+                d for d in part.atoms(sp.Derivative) if set(d.variables) & set(part.variables)
+            ]
+            found -= {slope.expr.func for slope in slopes}
+        return frozenset(found)
 
     def draw(self, seed: int, scale: Scale, count: int) -> Points | None:
         """Up to `count` points, or None if none was found."""
@@ -125,7 +134,7 @@ def truth(left: Any, relation: str, right: Any, points: Points) -> Any:
     if relation in ("<=", ">=", "=="):
         verdict = tie | holds
     else:  # a tie within rounding may fall on either side
-        verdict = np.where(tie, np.where(first.error + second.error < 1e-200, 0, np.nan), holds)
+        verdict = np.where(tie, np.where(first.error + second.error == 0, 0, np.nan), holds)
     return np.where(first.known & second.known, verdict, np.nan)
 
 

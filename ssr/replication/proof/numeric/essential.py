@@ -36,11 +36,21 @@ def _follows(condition: Condition, others: Conditions) -> bool:
     left, relation, right = condition.plain
     if relation == "==" and not isinstance(left, sp.floor):
         return witness(left, right, others).outcome == "agrees"
-    domain, seen = Domain([left, right], others), False
+    return outcomes(condition, others) == {True}
+
+
+@lru_cache(maxsize=1024)
+def outcomes(condition: Condition, others: Conditions) -> frozenset[bool]:
+    """Whether `condition` is seen to hold, and whether to fail, where `others` hold."""
+    left, relation, right = condition.plain
+    if relation == "!=":  # no point is likely to hit an equality, but a change of sign shows one
+        sides = [outcomes(Condition.of(left, sign, right), others) for sign in "<>"]
+        return frozenset({frozenset({True}) in sides}) if any(sides) else frozenset()
+    domain, seen = Domain([left, right], others), frozenset[bool]()
     for seed, scale in enumerate(scales(domain, 0, thorough=False)):
         if points := domain.draw(seed, scale, 1 if nesting(left - right) else 200):
             found = domain.truth(condition, points)
-            if np.any(found == 0):
-                return False
-            seen = seen or bool(np.any(found == 1))
+            seen |= {truth for truth in (True, False) if np.any(found == truth)}
+            if False in seen:
+                break
     return seen

@@ -1,7 +1,7 @@
 """The value of an expression at several points at once, with a bound on its error."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import pairwise
@@ -282,12 +282,9 @@ class _Scope:
         return ZERO.where(low.value == high.value, total) if low and high else total
 
     def _cuts(self, body: Any, variable: Any, low: Ball | None, high: Ball | None) -> list[Ball]:
-        probe = calculus.column(self.numbers.array([0, 1]), self.axes)
         least, most = (low.value if low else -np.inf), (high.value if high else np.inf)
         roots: list[Any] = []
-        for part in landmarks(body, variable):
-            at_0, at_1 = self._inside(part, variable, True, Ball(probe, 0 * probe)).value
-            root = self.numbers.divide(at_0, at_0 - at_1)
+        for root in self._roots(body, variable):
             margin = 1e-9 * abs(root)
             inside = (least < root - margin) & (root + margin < most)
             if inside.any() and not any(np.all(abs(root - r) <= margin) for r in roots):
@@ -297,6 +294,17 @@ class _Scope:
         spare = (low or high or ZERO).value
         placed = [np.where((least < root) & (root < most), root, spare) for root in roots]
         return [self.numbers.rounded(cut) for cut in np.sort(np.broadcast_arrays(*placed), axis=0)]
+
+    def _roots(self, body: Any, variable: Any) -> Iterator[Any]:
+        """Each landmark's root, from its values where `variable`, or its log, is 0 and 1."""
+        ends = calculus.column(self.numbers.array([0, 1]), self.axes)
+        scales = {variable: np.asarray}
+        if body.has(sp.log(variable)):
+            scales[sp.log(variable)] = self.numbers.function(sp.exp)
+        for scale, undone in scales.items():
+            for part in landmarks(body, scale):
+                at_0, at_1 = self._inside(part, variable, True, Ball(undone(ends), 0 * ends)).value
+                yield undone(self.numbers.divide(at_0, at_0 - at_1))
 
     def _trusted(self, total: Total) -> Ball:
         if self.in_tails:

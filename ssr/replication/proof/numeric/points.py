@@ -69,7 +69,7 @@ class Points:
         slopes, height = rng.uniform(0.1, 0.3, count), rng.uniform(0.3, 0.9)
         signed = self.scale.signed_functions and not call.is_nonnegative
         level = -0.1 if signed else 0.7
-        height *= -1 if call.is_nonpositive else 8 if call.is_positive else 1
+        height *= -1 if call.is_nonpositive else 8 if call.is_positive or signed else 1
 
         def function(*arguments: Any) -> Any:
             z = [(x - c) / w for x, c, w in zip(arguments, centres, widths, strict=True)]

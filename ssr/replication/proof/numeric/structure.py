@@ -58,7 +58,10 @@ def peeled(operator: Any) -> tuple[Any, Any]:
 
 @_remembered
 def landmarks(integrand: Any, variable: Any) -> tuple[Any, ...]:
-    """The parts that are linear in `variable`. Peaks, kinks and poles lie where these vanish."""
+    """The parts that are linear in `variable`. Peaks, kinks and poles lie where these vanish.
+
+    It may be the logarithm of a symbol, for a peak such as a lognormal density's.
+    """
     linear = {part for part in _differences(integrand) if _degree(part, variable) == 1}
     return (variable, *sorted(linear - {variable}, key=str))
 
@@ -80,7 +83,7 @@ def _differences(expression: Any) -> frozenset[Any]:
 
 
 def _degree(expression: Any, variable: Any) -> float:
-    if variable not in unknowns(expression):
+    if not unknowns(variable) & unknowns(expression):
         return 0
     if expression.is_Add or expression.is_Mul:
         degrees = [_degree(part, variable) for part in expression.args]

@@ -24,6 +24,8 @@ FEWEST_POINTS = 3
 _ENOUGH_WORK, _MOST_WORK = 3_000_000, 150_000_000  # in the evaluator's unit, so on any machine
 _DECIDED_SHARE = 0.7
 _MORE_FOR_EVENTS = 8
+# Past the usual sizes, a number in a formula gets points of its own: at it, and on each side.
+_USUAL, _LONGEST_SUM, _LARGEST_SIZE = 6, 2000, 10**9
 _POINTS_AT_ONCE = (32, 6, 1)  # with no integral or series, with one, and with one inside another
 _SCALES = (
     Scale((1, 3), 0.3, (1.4,)),
@@ -86,7 +88,10 @@ def scales(domain: Domain, depth: int, thorough: bool) -> Iterator[Scale]:
     if domain.is_one_point:
         yield _SCALES[0]
         return
-    largest = int(min(2 * max(domain.thresholds), 300))
+    most = _LONGEST_SUM if sp.Tuple(*domain.lines).has(sp.Sum, sp.Product) else _LARGEST_SIZE
+    for size in [round(each) for each in domain.thresholds if _USUAL < each <= most][-2:]:
+        for above in [(size - 1, size - 1), (size, size), (size + 1, 2 * size)]:
+            yield Scale(above, 0.3, (size,))
     for _ in range(4 if thorough else 1):
         if sp.Tuple(*domain.lines).has(*_KINKED):
             yield Scale((0, 5), 0.5, domain.thresholds)
@@ -94,7 +99,7 @@ def scales(domain: Domain, depth: int, thorough: bool) -> Iterator[Scale]:
         if thorough or depth == 0:
             yield Scale((0, 5), 0.5, domain.thresholds)
             yield Scale((0, 5), 2.0 if depth else 6.0)
-            yield Scale((largest // 2, largest + 12), 0.5)
+            yield Scale((_USUAL, 3 * _USUAL), 0.5)
 
 
 def is_plainly_nonzero(expression: Any) -> bool:
