@@ -208,7 +208,7 @@ class Chapter(OneLineChecks):
                 for table in self._tables.values()
                 for row in table.ledger.to_dict("records")
             ],
-            "equations": [self._equation_row(n) for n in self._numbered if n in self._equations],
+            "equations": [self._equation_row(n) for n in sorted(self._equations, key=self._order)],
             "claims": list(map(self._claim_row, self._claims.values())),
             "findings": list(self._findings.values()),
         }
@@ -262,11 +262,20 @@ class Chapter(OneLineChecks):
         self, equation: str, status: str, method: str, finding: str, shown: dict[str, str]
     ) -> str:
         """Add an equation to the register, and return the name of its place on the page."""
-        _listed("equation", equation, self._numbered)
+        self._order(equation)
         place = slug(self.paper, "eq", equation)
         row = {"equation": equation, "status": status, "method": method, "finding": finding}
         self._equations[equation] = row | {"link": self._link(place)} | shown
         return place
+
+    def _order(self, equation: str) -> tuple[int, str]:
+        """Its place in paper.toml. An unlisted "7a" is a part of "7" that is shown apart."""
+        whole = re.sub(r"(?<=\d)[a-z]$", "", str(equation))
+        is_part = (
+            equation not in self._numbered and whole != str(equation) and whole in self._numbered
+        )
+        listed = _listed("equation", whole if is_part else equation, self._numbered)
+        return list(self._numbered).index(listed), equation
 
     def _finding_link(self, key: str) -> str:
         return f"#{slug(self.paper, 'finding', key)}" if key else ""

@@ -20,7 +20,7 @@ RELEASED = {  # legible numbers, illegible numbers, equations
     "standby": (182, 0, 12),
     "chain": (454, 0, 29),
     "limiting": (126, 0, 17),
-    "guaranteed": (89, 0, 28),
+    "guaranteed": (89, 0, 27),
     "augmented": (388, 22, 17),
 }
 COLUMNS = {
@@ -67,7 +67,9 @@ def test_columns_are_kept_and_each_row_links_to_its_evidence(site, registers, na
 def test_everything_is_counted_once(registers, paper):
     ledger, equations = (registers[n][registers[n].paper == paper] for n in ("ledger", "equations"))
     lost = ledger.verdict == "illegible"
-    assert ((~lost).sum(), lost.sum(), equations.equation.nunique()) == transcribed(paper)
+    numbered = equations.equation.str.replace(r"(?<=\d)[a-z]$", "", regex=True)  # parts count once
+    assert ((~lost).sum(), lost.sum(), numbered.nunique()) == transcribed(paper)
+    assert equations.equation.is_unique
     assert (lost == (ledger.printed == "")).all()
     assert not ledger.duplicated(["table", "row", "column"]).any()
     assert ledger.recomputed.astype(float).notna().all()

@@ -79,7 +79,7 @@ def has_one_root(expression: Any, variable: Any) -> bool:
     vanishing = sp.Mul(*(factor for factor in factors if factor.is_zero is not False))
     linear = vanishing.has(variable) and sp.expand(vanishing.diff(variable, 2)) == 0
     if linear or vanishing.has(TrigonometricFunction):
-        return linear
+        return bool(linear)
     roots = sp.solve(vanishing, variable)
     return len(roots) == 1 and not roots[0].has(sp.LambertW)  # sympy may give one of its branches
 

@@ -195,7 +195,7 @@ def covering(conditions: Iterable[Condition]) -> dict[Any, Any]:
     spares = set()
     for place, condition in enumerate(conditions):
         left, relation, right = condition.plain
-        left, right = left.xreplace(found), right.xreplace(found)
+        left, right = _put(found, left), _put(found, right)
         if not is_unknown_value(left) or left in spares:
             left, relation, right = right, _REVERSED[relation], left
         if not is_unknown_value(left) or left in spares or right.has(left) or relation == "!=":
@@ -212,8 +212,15 @@ def covering(conditions: Iterable[Condition]) -> dict[Any, Any]:
         else:
             value = right / (1 + spare) if left.is_nonnegative else right - spare
         spares.add(spare)
-        found = {key: old.xreplace({left: value}) for key, old in found.items()} | {left: value}
+        found = {key: _put({left: value}, old) for key, old in found.items()} | {left: value}
     return found
+
+
+def _put(values: dict[Any, Any], expression: Any) -> Any:
+    """With `values`, but not for a symbol where it is the variable of a sum or an integral."""
+    running = {each[1] for each in ranges_in(expression)}
+    plain = {key: value for key, value in values.items() if key not in running}
+    return expression.xreplace(plain).subs({key: values[key] for key in running & set(values)})
 
 
 def _spare(unknown: Any, name: str, relation: str) -> Any:

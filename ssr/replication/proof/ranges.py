@@ -28,12 +28,17 @@ def seen_from_outside(
             found += at_ends([condition], lines)
             continue
         variables = {variable for _, variable, *_ in ranges}
-        known = [each for each in (*others, *conditions) if not unknowns(each) & variables]
-        if unknowns(condition) & variables & unknowns(sp.Tuple(*lines)):
+        known = [each for each in (*others, *conditions) if not _symbols(each) & variables]
+        if variables & unknowns(sp.Tuple(*lines)):
             found.append(condition)  # the variable stands outside its range as well
         for each in ranges:
             found += _throughout(condition, each, lines, known)
     return merged(found)
+
+
+def _symbols(condition: Condition) -> frozenset[Any]:
+    left, _, right = condition.plain
+    return unknowns(left) | unknowns(right)
 
 
 def _is_plain_bound(condition: Condition, ranges: Sequence[tuple[Any, ...]]) -> bool:
@@ -49,7 +54,8 @@ def _throughout(
     is_integral, variable, *ends = its_range
     if is_integral and condition.sides[1] == "!=":
         return ()  # one point does not change an integral, and the witness finds a pole
-    rest = {each[1]: each for each in ranges_in(sp.Tuple(*lines)) if each[1] != variable}
+    mentioned = (_symbols(condition) | unknowns(sp.Tuple(*ends))) - {variable}
+    rest = {each[1]: each for each in ranges_in(sp.Tuple(*lines)) if each[1] in mentioned}
     inside = merged(known, _inside([its_range, *rest.values()]))
     if False not in outcomes(condition, inside):
         return ()
