@@ -416,6 +416,12 @@ def test_stated_points_reach_25_digits_at_a_singular_end():
     assert equal_at(Int(x ** (a - 1) * exp(-x), (x, 0, oo)), gamma(a), points) == 25
 
 
+def test_equal_lets_the_mere_argument_of_a_function_run_anywhere():
+    equal(Int(f(x), (x, -oo, z)).diff(z) * Int(g(y), (y, -oo, z)), f(z) * Int(g(x), (x, -oo, z)))
+    with pytest.raises(CheckFailed, match="outside its assumptions"):
+        equal(Int(Abs(x) * exp(-(x**2)), (x, -oo, oo)), 0)
+
+
 def test_a_label_alone_is_an_assumption():
     assert D("", named("R", a, explain=False)).doubts == {"assumed"}
 

@@ -215,6 +215,17 @@ def test_a_register_with_no_rows_keeps_its_columns(folder, tmp_path, capsys):
     assert [link for link in links if f'id="{link.removeprefix("#")}"' not in shown] == []
 
 
+def test_a_lettered_part_of_an_equation_follows_it_and_is_optional(tmp_path):
+    (tmp_path / "paper.toml").write_text('equations = ["9", "10"]')
+    paper = Chapter(tmp_path)
+    for number in ("10", "9b", "9"):
+        paper.define(number, "A law")
+    with pytest.raises(ValueError, match="got '11a'"):
+        paper.define("11a", "A law")
+    paper.save(tmp_path / "out")
+    assert list(pd.read_csv(tmp_path / "out/equations.csv").equation) == ["9", "9b", "10"]
+
+
 def test_an_unfinished_paper_is_not_saved(folder, tmp_path):
     with pytest.raises(CheckFailed, match=r"leaves out equations: \['1'\]. Call card"):
         Chapter(folder(contents="equations = [1]")).save(tmp_path / "out")

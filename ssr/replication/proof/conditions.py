@@ -149,6 +149,18 @@ def of_ranges(line: Any) -> Conditions:
     return merged(found)
 
 
+def with_free_ranges(lines: Any) -> Any:
+    """With a real variable for each that is only integrated over, and only as f's argument in f(x).
+
+    sympy cannot have used its assumptions, so it may run where it likes.
+    """
+    running = {variable for is_integral, variable, *_ in ranges_in(lines) if is_integral}
+    for part in sp.preorder_traversal(lines):
+        if not isinstance(part, AppliedUndef | sp.Tuple):
+            running -= set(part.args)
+    return lines.xreplace({v: sp.Symbol(v.name, real=True) for v in running - unknowns(lines)})
+
+
 def ranges_in(expression: Any) -> list[tuple[Any, ...]]:
     """For each range in it: whether it is an integral's, its variable, and its ends."""
     operators = expression.atoms(*OPERATORS)

@@ -10,7 +10,15 @@ from sympy.core.function import AppliedUndef
 
 from ssr.replication.failure import CheckFailed
 from ssr.replication.proof.algebra import is_zero
-from ssr.replication.proof.conditions import Conditions, Given, covering, merged, of_ranges, stated
+from ssr.replication.proof.conditions import (
+    Conditions,
+    Given,
+    covering,
+    merged,
+    of_ranges,
+    stated,
+    with_free_ranges,
+)
 from ssr.replication.proof.numeric.comparison import Verdict
 from ssr.replication.proof.numeric.domain import Domain
 from ssr.replication.proof.numeric.points import Point
@@ -223,6 +231,7 @@ def equal(
 
 
 def _equal(left: Any, right: Any, known: list[Any], evaluate: bool, given: Given | None) -> None:
+    left, right, *known = with_free_ranges(sp.Tuple(left, right, *known))
     own = stated(given, [left, right])
     zeros = [Condition.of(each, "==", 0) for each in known]
     conditions = merged(own, zeros, of_ranges(left), of_ranges(right))
