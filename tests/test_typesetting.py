@@ -66,7 +66,7 @@ def test_the_tex_has_the_value_of_the_expression(expression):
         (1 - sp.exp(-a * (y - b)), r"1 - e^{-a \left(y - b\right)}"),
         (sp.exp(-(a + d) * y), r"e^{-\left(a + d\right) y}"),
         (sp.exp(-x / a) / a, r"\frac{e^{-x/a}}{a}"),
-        (sp.sqrt(a - 1) * sp.sqrt(b - 1), r"\sqrt{a - 1} \sqrt{b - 1}"),
+        (sp.sqrt(a - 1) * sp.sqrt(b - 1), r"\sqrt{a - 1}\,\sqrt{b - 1}"),
         (sp.Mod(n, 2) + 1, r"\left(n \bmod 2\right) + 1"),
         (sp.log(x, 2, evaluate=False), r"\log_{2}\left(x\right)"),
         (sp.Derivative(x**a, (x, n)), r"\frac{\partial^{n} x^{a}}{\partial x^{n}}"),

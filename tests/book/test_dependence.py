@@ -70,6 +70,8 @@ def failed(monkeypatch, credulous_sympy):  # noqa: F811
 
     for name in ("then", "simulated", "enumerated"):
         monkeypatch.setattr(Derivation, name, carried(getattr(Derivation, name)))
+    # A line that has missed a step may hold one label twice, and is false already.
+    monkeypatch.setattr("ssr.replication.proof.derivation.require_readable", lambda *_: None)
     monkeypatch.setattr(Derivation, "solved", carried_root)
     monkeypatch.setattr(Derivation, "by_induction", carried_induction)
     monkeypatch.setattr(Chapter, "card", noted_card)

@@ -113,7 +113,8 @@ class Derivation:
             order. It returns draws whose mean is the left side: true or false, for a probability.
             For a conditional one, it returns only the draws that meet the condition.
         at
-            Two points or more. An unknown function's value there is an ``sp.Lambda``.
+            Two points or more, in which each symbol varies and no two go together. An unknown
+            function's value there is an ``sp.Lambda``.
         density
             ``(x, low)``, if the line is the density of the draws in `x`, which starts at `low`.
         """
@@ -322,7 +323,7 @@ class Derivation:
         """The same derivation for particular `values` of symbols, or of unknown functions.
 
         A function's value is an ``sp.Lambda``. The derivation's conditions, and each replaced
-        symbol's assumptions, become conditions on the values.
+        symbol's assumptions, become conditions on the values. Each step is evaluated afresh.
         """
         special = copy(self)
         special.name = substituted(self.name, values)
