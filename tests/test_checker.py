@@ -180,6 +180,11 @@ FALSE_STEPS = {
     "a term that is left out": under(1, sp.Ne(k, 2), Sum, (k, 0, 4)),
     "the edge of a range": step(Sum((1 - q) * q**k, (k, 0, oo)), 1, given=[q <= 1]),
     "a pole at the edge": step(Int(a / x**a, (x, 1, oo)), a / (a - 1), given=[a >= 1]),
+    "a whole number rounded up": step(sp.ceiling(a), sp.floor(a) + 1),
+    "a tie": step(sp.Piecewise((1, x > y), (0, True)) + sp.Piecewise((1, x < y), (0, True)), 1),
+    "a divergence where the formula is not real": step(
+        Int(x ** (c - 1) * exp((t - 30) * x), (x, 0, oo)), gamma(c) / (30 - t) ** c
+    ),
     "a density of zero": step(sp.Derivative(chance(x, t), t), 0),
     "a positive function made negative": lambda: (
         D("", log(h(z) ** 2)).then(2 * log(h(z))).subs({h: sp.Lambda(z, -exp(z))})

@@ -29,7 +29,7 @@ from ssr.replication.proof.equality import (
 from ssr.replication.proof.hints import Hints
 from ssr.replication.proof.names import require_apt, require_case_of, require_readable
 from ssr.replication.proof.numeric.points import Point
-from ssr.replication.proof.numeric.structure import OPERATORS
+from ssr.replication.proof.numeric.structure import OPERATORS, has_jump
 from ssr.replication.proof.particular import conditions_for, particular_steps, substituted
 from ssr.replication.proof.ranges import seen_from_outside
 from ssr.replication.proof.steps import Step, shown_alone
@@ -407,7 +407,8 @@ def _support(
     if hints.proportional_in:
         sides, conditions = as_ratio(sides, hints.proportional_in, conditions)
     if at is None:
-        insist = {"must_prove": not hints.evaluate, "must_witness": hints.move is not None}
+        jumps = any(map(has_jump, sides))  # no drawn point would fall on the jump
+        insist = {"must_prove": jumps or not hints.evaluate, "must_witness": hints.move is not None}
         return judged(sides, conditions, lambda: hints.prove(before, after), **insist)
     digits = stated_points.equal_at(before, after, at)
     verdict = judged(sides, conditions, lambda: False).verdict

@@ -103,7 +103,7 @@ def _known_digits(value: Any, error: Any, most: int) -> int:
 
 def _number(value: Any, digits: int) -> str:
     if value is None:
-        return "has no finite value"
+        return "has no finite real value"
     return f"is {mpmath.nstr(mpmath.mpmathify(value), digits)}"
 
 

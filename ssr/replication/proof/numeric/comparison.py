@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from ssr.replication.proof.numeric.arithmetic import LONG_DIGITS, Arithmetic, Ball
+from ssr.replication.proof.numeric.arithmetic import LONG_DIGITS, Arithmetic
 from ssr.replication.proof.numeric.calculus import Precision
 from ssr.replication.proof.numeric.evaluator import Evaluation, OutOfReach, evaluate
 from ssr.replication.proof.numeric.points import Point, Points
@@ -178,13 +178,14 @@ def _classified(lines: Sequence[Any], runs: list[Evaluation]) -> tuple[Any, Any,
     for place in np.flatnonzero(close):
         doubt = float(max(distance[place], error[place]) / size[place])
         digits[place] = min(-math.log10(min(max(doubt, 1e-99), 1)), MOST_DIGITS)
-    return digits, apart, _lacks_a_value(runs[0], second) | _lacks_a_value(runs[1], first)
+    return digits, apart, _lacks_a_value(*runs) | _lacks_a_value(*runs[::-1])
 
 
-def _lacks_a_value(run: Evaluation, other: Ball) -> Any:
+def _lacks_a_value(run: Evaluation, other: Evaluation) -> Any:
     """Where the `other` side has one. If that is vast, the integrand may peak beyond our reach."""
-    diverges = run.diverges & (abs(other.value) < _VAST)
-    return ~run.ball.known & other.known & (run.pole | run.not_real | diverges)
+    moderate = other.ball.known & (abs(other.ball.value) < _VAST)
+    diverges = run.diverges & (moderate | (other.not_real & ~(other.diverges | run.not_real)))
+    return ~run.ball.known & (diverges | (other.ball.known & (run.pole | run.not_real)))
 
 
 def _report(outcome: Outcome, lines: Sequence[Any], runs: list[Evaluation], place: int) -> Verdict:

@@ -50,9 +50,9 @@ class Evaluation:
     points: Points
     precision: Precision
     ball: Ball = UNKNOWN
-    pole: Any = False  # a whole number makes it divide by zero
-    not_real: Any = False
-    diverges: Any = False
+    pole: Any = np.False_  # a whole number makes it divide by zero
+    not_real: Any = np.False_
+    diverges: Any = np.False_
     work: int = 0
 
 

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 OPERATORS = (sp.Integral, sp.Sum, sp.Product)
+JUMPS = (sp.Heaviside, sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.KroneckerDelta)
 _remembered = lru_cache(maxsize=20_000)
 
 
@@ -43,6 +44,13 @@ def nesting(expression: Any) -> int:
         is_integral = isinstance(expression, sp.Integral)
         return inner + sum(is_integral or limit[-1] is sp.oo for limit in expression.limits)
     return inner
+
+
+def has_jump(expression: Any) -> bool:
+    """Whether it can change its value at a single point. An integral smooths that over."""
+    if isinstance(expression, sp.Integral):
+        return False
+    return isinstance(expression, JUMPS) or any(map(has_jump, expression.args))
 
 
 @_remembered

@@ -17,7 +17,7 @@ from ssr.replication.proof.numeric.comparison import APART, Comparison, Verdict
 from ssr.replication.proof.numeric.domain import Domain
 from ssr.replication.proof.numeric.evaluator import OutOfReach, evaluate
 from ssr.replication.proof.numeric.points import Point, Points, Scale, exact
-from ssr.replication.proof.numeric.structure import nesting, unknowns
+from ssr.replication.proof.numeric.structure import JUMPS, nesting, unknowns
 from ssr.replication.typesetting.notation import Chance, unfold
 
 FEWEST_POINTS = 3
@@ -36,7 +36,7 @@ _SCALES = (
     Scale((0, 9), 1.3, signed_functions=True),
 )
 
-_KINKED = (sp.Abs, sp.Max, sp.Min, sp.Heaviside, sp.Piecewise, sp.sign, sp.floor, sp.ceiling)
+_KINKED = (sp.Abs, sp.Max, sp.Min, *JUMPS)
 
 
 @lru_cache(maxsize=4096)
