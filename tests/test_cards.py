@@ -348,12 +348,21 @@ GAMMA_INTEGRAL = sp.Integral(x ** (a - 1) * sp.exp(-x), (x, 0, sp.oo))
         (sp.Min(a, 5), Refuted(a, {a: 9}), "outside the domain"),
         (1 / a, Refuted(1 / sp.Symbol("a"), {a: 1, sp.Symbol("a"): 2}), "two symbols are called"),
         (n / a - t, Refuted(sp.Eq(t, n / a), {a: 1, n: 2, t: 3}), "rearranged"),
+        (n / a - sp.log(t), Refuted(sp.Eq(a, n / sp.log(t)), {a: 1, n: 2, t: 3}), "rearranged"),
+        (1 / a - 2 / (1 + a), Refuted(sp.Eq(a, 1), {a: 3}), "rearranged"),
     ],
 )
 def test_a_true_formula_cannot_be_corrected(card, line, printed, message):
     given = [a < 5] if line.has(sp.Min) else []
     with pytest.raises(CheckFailed, match=message):
         card(Derivation("", line, given=given), printed=printed, finding="k")
+
+
+def test_an_equation_with_another_root_is_corrected(card):
+    _, row = card(
+        Derivation("", n / a - t), printed=Refuted(sp.Eq(a, t / n), {a: 1, n: 2, t: 3}), finding="k"
+    )
+    assert row["status"] == "corrected"
 
 
 def test_a_proportion_is_corrected_only_by_a_form_that_is_no_multiple_of_it(card):

@@ -53,8 +53,8 @@ def geometric():
     return D("S", Sum(q**k, (k, 0, oo))).then(1 / (1 - q), given={q: 1 / (1 + t)})
 
 
-def under(term, condition, operator, limits):
-    return lambda: D("", operator(D.definition("f", term, given=[condition]).by_name, limits))
+def under(term, condition, operator, *limits):
+    return lambda: D("", operator(D.definition("f", term, given=[condition]).by_name, *limits))
 
 
 def induction(name, claim, base, following, *given):
@@ -172,6 +172,17 @@ FALSE_STEPS = {
     "a density used below its range": lambda: D(
         "", Int(D.definition("f", exp(1 - x), given=[x > 1]).by_name, (x, 0, oo))
     ),
+    "a support that ends at a sum of data": under(1, y < Sum(X[i], (i, 1, n)), Int, (y, 0, oo)),
+    "a likelihood past the least observation": under(b**n, X[i] > b, Int, (b, 0, oo)),
+    "twice the triangle": under(1, y < x, Int, (y, 0, 2 * x), (x, 1, 2)),
+    "a region with a singular edge": under(1, y > -log(x), Int, (y, 0, oo), (x, 0, 1)),
+    "the slope of a score that is zero at its root": under(0, Eq(a, n / t), sp.Derivative, a),
+    "a formula taken at a point outside it": under(x / a, x < a, sp.Subs, x, 2 * a),
+    "a result recalled for data of either sign": lambda: (
+        D.definition("I", Int(exp(-a * X[1]), (a, 0, oo)))
+        .then(1 / X[1])
+        .recall(values={X: sp.IndexedBase("Z", real=True)})
+    ),
     "a shifted density below its range": under(exp(b - x), x - b > 0, Int, (x, 0, oo)),
     "a density outside an interval": under(HALF, Abs(z) < 1, Int, (z, -5, 5)),
     "a density across a hole": under(z**-2, z**2 > 1, Int, (z, -2, 2)),
@@ -266,6 +277,15 @@ PROVED = {
     ),
     "an induction": induction(
         Sum(k, (k, 1, n)), n * (n + 1) / 2, Sum(k, (k, 1, 1)), lambda at: at + n + 1
+    ),
+    "a joint density on its triangle": lambda: under(
+        2 * exp(-x - y), y < x, Int, (y, 0, x), (x, 0, oo)
+    )().then(1),
+    "a lemma under one of two integrals": lambda: D(
+        "", Int((1 - x) * Sum(x**k, (k, 0, oo)), (x, 0, HALF)) + Int(exp(-x), (x, 1, oo))
+    ).then(HALF + exp(-1), using=[geometric_series(x, k)]),
+    "the one positive root": lambda: D("", 2 / a - 1 / (1 + a) - t).solved(
+        a, "a", (1 - t + sqrt(t**2 + 6 * t + 1)) / (2 * t)
     ),
     "another sample": lambda: (
         D("", Sum(a * X[i], (i, 1, n)))
@@ -448,6 +468,7 @@ SHOWN = {
     r"a t \le 1": under(a, a * x < 1, Int, (x, 0, t)),
     r"\frac{n}{1000} < 1": lambda: geometric().subs({q: n / 1000}),
     r"2 c \ne b": lambda: D("", 1 / (a - b), given=[sp.Ne(a, b)]).subs({a: 2 * c}),
+    "b > t": lambda: D("", D.definition(f(a), 1 / a).by_name.subs(a, b - t)),
     "c > 1": lambda: D("", (c - 1) / a - t).solved(a, "a", (c - 1) / t),
     "as a function of $x$": step(a * exp(-a * x), exp(-a * x), proportional_in=[x]),
 }
@@ -463,6 +484,26 @@ def test_a_proportion_does_not_become_an_equality():
     assert D("", Int(kernel.by_name, (x, 0, oo))).then(1 / a).doubts == {"assumed"}
     with pytest.raises(ValueError, match="proportional_in must keep within"):
         kernel.then(x * exp(-a * x), proportional_in=[a])
+    for particular in (kernel.subs, lambda values: kernel.recall(values=values)):
+        with pytest.raises(ValueError, match="took as constant"):
+            particular({a: x})
+    with pytest.raises(ValueError, match="must be equalities"):
+        D.by_induction("f", exp(-a * x), n, base=kernel, step=lambda claim: D("f", claim))
+
+
+def test_each_case_needs_only_its_own_condition():
+    low = D.definition("R_1", 1 - b / (2 * a), given=[b < a])
+    high = D.definition("R_2", a / (2 * b), given=[b >= a])
+    assert not D("", sp.Piecewise((low.by_name, b < a), (high.by_name, True))).conditions
+    assert D("", sp.Piecewise((low.by_name, b < 2 * a), (0, True))).conditions
+
+
+def test_a_result_at_a_value_outside_its_symbol_is_assumed():
+    mean = D.definition(f(a), Int(exp(-a * x), (x, 0, oo))).then(1 / a)
+    assert D("", mean.by_name.subs(a, -2)).doubts == {"assumed"}
+    assert D("", mean.by_name.subs(a, 2)).doubts == set()
+    whole = D.definition("I", Int(sin(n * z) ** 2, (z, 0, pi))).then(pi / 2)
+    assert D("", whole.by_name.subs(n, HALF / 2)).doubts == {"assumed"}
 
 
 def test_an_exchange_of_order_is_tried_again_for_a_particular_function():
@@ -473,7 +514,7 @@ def test_an_exchange_of_order_is_tried_again_for_a_particular_function():
     assert general.subs({f: wild}).doubts == {"undecided"}
 
 
-@pytest.mark.parametrize("points", [[(1, 2), (1.0, 3)], [(1, 1), (2, 2)]])
+@pytest.mark.parametrize("points", [[(1, 2), (1.0, 3)], [(1, 1), (2, 2)], [(1, 2), (2, 4)]])
 def test_a_simulation_needs_points_that_could_show_an_error(points):
     def wins(rng, size, a, b):
         return rng.exponential(1 / a, size) > rng.exponential(1 / b, size)

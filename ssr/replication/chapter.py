@@ -89,7 +89,8 @@ class Chapter(OneLineChecks):
         `words` says what the equation states. With several `derivations`, `printed` is a list, in
         which None marks one that is only a step on the way. A false form goes in
         :class:`Refuted`, and needs a `finding`. A `definition` with no `printed` form is printed
-        as the first line of its first derivation.
+        as the first line of its first derivation. An ``sp.Eq`` is an equation to solve, whose left
+        side less its right must be the derivation's result.
         """
         card = make_card(equation, words, derivations, printed, definition)
         if card.status == "corrected" and not finding:

@@ -12,7 +12,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from ssr.replication.proof.conditions import assumptions_of
 from ssr.replication.proof.events import with_events_named
+from ssr.replication.proof.numeric.essential import outcomes
 from ssr.replication.proof.numeric.structure import OPERATORS
 from ssr.replication.proof.numeric.witness import is_plainly_nonzero
 from ssr.replication.proof.regions import Range, from_zero, same_region
@@ -80,8 +82,12 @@ def has_one_root(expression: Any, variable: Any) -> bool:
     linear = vanishing.has(variable) and sp.expand(vanishing.diff(variable, 2)) == 0
     if linear or vanishing.has(TrigonometricFunction):
         return bool(linear)
-    roots = sp.solve(vanishing, variable)
+    roots = [root for root in sp.solve(vanishing, variable) if _may_be(variable, root)]
     return len(roots) == 1 and not roots[0].has(sp.LambertW)  # sympy may give one of its branches
+
+
+def _may_be(variable: Any, root: Any) -> bool:
+    return all(outcomes(each, ()) != {False} for each in assumptions_of(variable, root))
 
 
 def _reduces(expression: Any) -> bool:

@@ -13,13 +13,13 @@ from ssr.replication.proof.derivation import Derivation
 from ssr.replication.proof.equality import as_ratio, difference
 from ssr.replication.proof.names import require_distinct_symbols
 from ssr.replication.proof.numeric.comparison import Verdict
-from ssr.replication.proof.numeric.essential import essential
+from ssr.replication.proof.numeric.essential import essential, outcomes
 from ssr.replication.proof.numeric.points import Point
 from ssr.replication.proof.stated_points import broken_at, refutation, require_inside
 from ssr.replication.proof.steps import PROPORTIONAL, provided, with_conditions
 from ssr.replication.typesetting.blackboard import Line, abbreviations, aligned, paragraphs, quoted
 from ssr.replication.typesetting.markdown import located, maths, one_line, tex
-from ssr.replication.typesetting.notation import unfold
+from ssr.replication.typesetting.notation import Condition, unfold
 from ssr.replication.typesetting.tex_atoms import contrast
 
 STATUS_MARKS = {"definition": "≡", "proved": "✓", "checked": "✓", "corrected": "△"}
@@ -86,6 +86,8 @@ def _compared(derivation: Derivation, printed: Any) -> Part:
     form, ours = sp.sympify(form), _conclusion(derivation)
     theirs = ours._replace(expression=form, why="")
     if isinstance(form, sp.Eq):  # an equation to solve: the result is one side less the other
+        if derivation.steps[-1].name is not None and derivation.steps[-1].support:
+            raise ValueError("printed must be the root itself, not an sp.Eq, after solved()")
         theirs, form = Line(form.lhs, "=", form.rhs, "set to zero"), form.lhs - form.rhs
     if not isinstance(printed, Refuted):
         ended = derivation.then(form)
@@ -97,8 +99,11 @@ def _compared(derivation: Derivation, printed: Any) -> Part:
     found = refutation(form, derivation.result, printed.at)
     if found is None:
         raise CheckFailed(f"{unfold(form)} holds at its counterexample {dict(printed.at)}")
-    if isinstance(printed.form, sp.Eq) and sp.factor(unfold(form) / derivation.result).is_nonzero:
-        raise CheckFailed(f"{unfold(printed.form)} is the derived equation, rearranged")
+    if isinstance(printed.form, sp.Eq):  # its roots are others only if the ratio changes sign
+        top, bottom = (sp.numer(sp.together(side)) for side in (unfold(form), derivation.result))
+        same_roots = Condition.of(top / bottom, "!=", 0)
+        if False not in outcomes(same_roots, part.conditions):
+            raise CheckFailed(f"{unfold(printed.form)} may be the derived equation, rearranged")
     theirs = theirs._replace(name=printed.name or theirs.name, why="△ as printed")
     if printed.boxes:
         right, wrong = contrast(tex(ours.expression), tex(theirs.expression))

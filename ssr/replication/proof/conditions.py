@@ -50,14 +50,14 @@ def _of_substitution(given: Mapping[Any, Any], lines: Any) -> Iterator[Condition
         atoms = [part for part in value.atoms(sp.Indexed) if part.base in spare]
         atoms += [part for part in spare if isinstance(part, sp.Symbol)]
         roots = _roots(unfold(key - value), atoms[0]) if len(atoms) == 1 else []
-        if len(roots) == 1 and _is_bounded(atoms[0]):
+        if len(roots) == 1 and is_bounded(atoms[0]):
             solved[atoms[0]] = roots[0]
             yield from (each.as_stated() for each in assumptions_of(atoms[0], roots[0], key))
         else:
             yield Condition.of(key, "==", value)
 
 
-def _is_bounded(symbol: Any) -> bool:
+def is_bounded(symbol: Any) -> bool:
     return bool(symbol.is_nonnegative or symbol.is_nonpositive)
 
 
@@ -125,30 +125,6 @@ def _plain_truth(condition: Condition) -> Any:
         return sp.false
 
 
-@lru_cache(maxsize=1024)
-def of_ranges(line: Any) -> Conditions:
-    """What keeps each variable of a sum or an integral within its symbol's assumptions.
-
-    sympy has already used those assumptions: for a positive x, it has written |x| as x.
-    """
-    found: list[Condition] = []
-    for is_integral, variable, *ends in ranges_in(line):
-        side = ">" if variable.is_nonnegative else "<"
-        relation = side if variable.is_nonzero and not is_integral else f"{side}="
-        watched = ends if is_integral else [ends[side == "<"]]
-        needed = [Condition.of(end, relation, 0, implied=True) for end in watched]
-        try:
-            if is_integral and variable.is_integer:
-                raise CheckFailed
-            found += merged(at_ends(needed, [line])) if _is_bounded(variable) else ()
-        except CheckFailed:
-            raise CheckFailed(
-                f"{variable} runs over {tuple(ends)}, outside its assumptions: declare it with "
-                "real=True, or for an index with integer=True"
-            ) from None
-    return merged(found)
-
-
 def with_free_ranges(lines: Any) -> Any:
     """With a real variable for each that is only integrated over, and only as f's argument in f(x).
 
@@ -166,35 +142,6 @@ def ranges_in(expression: Any) -> list[tuple[Any, ...]]:
     operators = expression.atoms(*OPERATORS)
     found = {(isinstance(op, sp.Integral), *limit) for op in operators for limit in op.limits}
     return sorted(found, key=str)
-
-
-def ranges_for(condition: Condition, lines: Sequence[Any]) -> list[tuple[Any, ...]]:
-    """The ranges in `lines` over which something in `condition` runs."""
-    left, _, right = condition.plain
-    if isinstance(left, sp.Indexed) or left.has(AppliedUndef):
-        return []  # one on a sample or a function holds for every index or argument
-    mentioned = unknowns(sp.Tuple(left, right))
-    return [each for each in ranges_in(sp.Tuple(*lines)) if each[1] in mentioned]
-
-
-def at_ends(
-    conditions: Iterable[Condition], lines: Sequence[Any], done: tuple[Any, ...] = ()
-) -> Iterator[Condition]:
-    """Each condition, with each running variable in it taken to both ends of its range."""
-    for condition in conditions:
-        left, relation, right = condition.plain
-        ranges = [each for each in ranges_for(condition, lines) if each[1] not in done]
-        if not ranges or ranges[0][1] in unknowns(sp.Tuple(*lines)):
-            yield condition
-        for is_integral, variable, *ends in ranges:
-            closed = f"{relation[0]}=" if is_integral else relation
-            for end in ends if variable == ranges[0][1] else ():
-                sides = [side.subs(variable, end) for side in condition.sides[::2]]
-                at_end = Condition.of(sides[0], closed, sides[1], implied=True)
-                if not at_end.has(sp.oo, -sp.oo, sp.nan, sp.zoo):
-                    yield from at_ends([at_end], lines, (*done, variable))
-                elif variable in (left, right) and _plain_truth(at_end) is sp.false:
-                    yield at_end
 
 
 def is_unknown_value(expression: Any) -> bool:

@@ -14,9 +14,9 @@ from ssr.replication.proof.algebra import has_one_root, is_zero
 from ssr.replication.proof.conditions import (
     Conditions,
     Given,
+    assumptions_of,
     covering,
     merged,
-    of_ranges,
     stated,
 )
 from ssr.replication.proof.equality import (
@@ -29,9 +29,14 @@ from ssr.replication.proof.equality import (
 from ssr.replication.proof.hints import Hints
 from ssr.replication.proof.names import require_apt, require_case_of, require_readable
 from ssr.replication.proof.numeric.points import Point
-from ssr.replication.proof.numeric.structure import OPERATORS, has_jump
-from ssr.replication.proof.particular import conditions_for, particular_steps, substituted
-from ssr.replication.proof.ranges import seen_from_outside
+from ssr.replication.proof.numeric.structure import has_jump, unknowns
+from ssr.replication.proof.particular import (
+    conditions_for,
+    particular_steps,
+    still_proportional_in,
+    substituted,
+)
+from ssr.replication.proof.ranges import of_ranges, outside, places, wherever_used
 from ssr.replication.proof.steps import Step, shown_alone
 from ssr.replication.proof.time_limit import within
 from ssr.replication.typesetting.notation import Abbreviation, Condition, Named, Result, unfold
@@ -83,7 +88,10 @@ class Derivation:
         self.conditions: Conditions = stated(given, [unfold(start)])
         self._throughout = self.conditions  # sympy is told of these at every step
         self._inherited: frozenset[str] = frozenset()
-        self._take_on([start], [each._carried(each.doubts) for each in using])
+        for each in using:
+            self._use(each, each.result, unfold(start))
+            self._inherited |= each.doubts
+        self._take_on(start)
         require_readable(start, self.conditions)
         require_apt(name, start, self.conditions)
 
@@ -113,7 +121,7 @@ class Derivation:
             order. It returns draws whose mean is the left side: true or false, for a probability.
             For a conditional one, it returns only the draws that meet the condition.
         at
-            Two points or more, in which each symbol varies and no two go together. An unknown
+            Two points or more, in which each symbol and each ratio of two varies. An unknown
             function's value there is an ``sp.Lambda``.
         density
             ``(x, low)``, if the line is the density of the draws in `x`, which starts at `low`.
@@ -145,13 +153,15 @@ class Derivation:
         start = substituted(self.shown, values)
         new = type(self)("", start, why, **options)
         new.name = substituted(self._left, values) if name is None else name
-        variables = tuple(substituted(each, values) for each in self._proportional_in)
+        variables = still_proportional_in(self._proportional_in, values)
         new.steps = (Step(start, why, new.name, variables, basis="reference"),)
         inherited = tuple(conditions_for(values, self.conditions))
-        outside = seen_from_outside(inherited, [new.result], new.conditions)
-        new.conditions = merged(new.conditions, outside)
+        new._require(wherever_used(inherited, [new.result], new.conditions))
         new._inherited |= self.doubts
         require_true(new.conditions)
+        if any(isinstance(value, sp.Lambda | sp.IndexedBase) for value in values.values()):
+            chain = particular_steps(self._last_chain(), values, merged(new.conditions, inherited))
+            new._inherited = new._inherited.union(*(step.doubts for step in chain))
         if not variables:
             require_apt(new.name, start, new.conditions)
         return new
@@ -172,7 +182,15 @@ class Derivation:
 
         To use a mere proportion in this way is to assume that its constant is 1.
         """
-        return self._carried(self.doubts | {"assumed"} if self._proportional_in else self.doubts)
+        label = Str(self.name) if isinstance(self.name, str) else self.name
+        doubts = self.doubts | {"assumed"} if self._proportional_in else self.doubts
+        shown = label, *(unfold(step.expression) for step in self._last_chain())
+        symbols = sorted(
+            (s for s in unknowns(sp.Tuple(*shown)) if isinstance(s, sp.Symbol)), key=str
+        )
+        roles = [(sp.Symbol(f"any {s.name}", **s.assumptions0), s) for s in symbols]
+        carried = self.conditions, map(Str, sorted(doubts)), roles
+        return Result(label, self.shown, *(sp.Tuple(*each) for each in carried))
 
     @property
     def doubts(self) -> frozenset[str]:
@@ -235,9 +253,10 @@ class Derivation:
 
         longer = copy(self)
         longer.conditions = merged(self.conditions, own, assumed)
-        # A lemma is used as an identity, so what its left side was called does not matter.
-        carried = [lemma._carried(lemma.doubts - {"assumed"}) for lemma in lemmas]
-        longer._take_on([self.shown, line], carried)
+        for lemma in lemmas:
+            longer._use(lemma, lemma._ends()[0], before, after)
+            longer._inherited |= lemma.doubts - {"assumed"}  # its left side's name is not used
+        longer._take_on(line)
         require_readable(line, longer.conditions)
         if self._proportional_in and not set(proportional_in) <= set(self._proportional_in):
             raise ValueError(f"proportional_in must keep within {list(self._proportional_in)}")
@@ -269,7 +288,7 @@ class Derivation:
         if unfold(value).has(variable):
             raise ValueError(f"value must be free of {variable}, got {value}")
         longer = copy(self)
-        longer._take_on([self.shown, value])
+        longer._take_on(value)
         at_root = (Condition.of(variable, "==", value), *longer.conditions)
 
         def proof() -> bool:
@@ -301,6 +320,8 @@ class Derivation:
         derive from it the claim at ``size + 1``. Each opens as any derivation with a name does.
         """
         following, plain = step(claim), unfold(claim)
+        if base._proportional_in or following._proportional_in:
+            raise ValueError("base and step must be equalities, or the claim would lose a constant")
         from_first = [size >= first]
         ends = [
             base.then(plain.subs(size, first).doit()),
@@ -309,9 +330,8 @@ class Derivation:
         require_case_of(name, {size: first}, base._left)
         require_case_of(name, {size: size + 1}, following._left)
         every_size = sp.Sum(1, (size, first, sp.oo))  # the step is taken at each of these
-        ends[1].conditions = merged(
-            of_ranges(every_size), seen_from_outside(ends[1].conditions, [every_size], ())
-        )
+        ends[1].conditions = wherever_used(ends[1].conditions, [every_size], ())
+        ends[1]._require(of_ranges(every_size))
         why = f"by induction on ${sp.latex(size)}$"
         proof = cls(name, claim, why, case=case, given=from_first, using=ends)
         shown = (*base.steps, *following.steps)
@@ -329,21 +349,33 @@ class Derivation:
         special.name = substituted(self.name, values)
         special.conditions = merged(conditions_for(values, self.conditions))
         special._throughout = ()
-        special._take_on([substituted(step.expression, values) for step in self.steps])
+        special._take_on(sp.Tuple(*(substituted(step.expression, values) for step in self.steps)))
         require_true(special.conditions)
         special.steps = particular_steps(self.steps, values, special.conditions)
         return special
 
-    def _take_on(self, lines: Sequence[Any], others: Iterable[Result] = ()) -> None:
-        """Inherit from `others` and from the results that `lines` name, and mind their ranges."""
-        plain = [unfold(line) for line in lines]
-        placed = [(result, plain) for result in others]
-        placed += [pair for line in lines for pair in _results_in(line, ())]
-        for result, around in placed:
-            outside = seen_from_outside(result.conditions, around, self.conditions)
-            self.conditions = merged(self.conditions, outside)
-        self.conditions = merged(self.conditions, *map(of_ranges, plain))
-        self._inherited = self._inherited.union(*(result.doubts for result, _ in placed))
+    def _require(self, conditions: Iterable[Condition]) -> None:
+        self.conditions = merged(self.conditions, conditions)
+
+    def _take_on(self, line: Any) -> None:
+        """Inherit from the results that `line` names, and mind its ranges."""
+        for result, nest in places(line, lambda part: isinstance(part, Result)):
+            self._require(outside(result.conditions, nest, self.conditions))
+            self._inherited |= result.doubts
+            needed = tuple(each for role in result.roles for each in assumptions_of(*role))
+            try:
+                self._require(outside(needed, nest, self.conditions))
+            except CheckFailed:  # it is used at a value for which it was not derived
+                self._inherited |= {"assumed"}
+        self._require(of_ranges(unfold(line)))
+
+    def _use(self, lemma: "Derivation", formula: Any, *lines: Any) -> None:
+        """Take on the conditions of a `lemma`, at each place in `lines` that has its `formula`."""
+        found = list(places(sp.Tuple(*lines), lambda part: part == formula))
+        for _, nest in found:
+            self._require(outside(lemma.conditions, nest, self.conditions))
+        if not found:
+            self._require(wherever_used(lemma.conditions, lines, self.conditions))
 
     def _opening_points(self, points: Sequence[Point]) -> Sequence[Point]:
         if len(self.steps) > 1:
@@ -380,11 +412,6 @@ class Derivation:
     def _proportional_in(self) -> tuple[Any, ...]:
         """The variables in which the result is proportional to that side; none if it is equal."""
         return next(filter(None, (s.proportional_in for s in reversed(self._last_chain()))), ())
-
-    def _carried(self, doubts: frozenset[str]) -> Result:
-        label = Str(self.name) if isinstance(self.name, str) else self.name
-        marks = sp.Tuple(*map(Str, sorted(doubts)))
-        return Result(label, self.shown, sp.Tuple(*self.conditions), marks)
 
     def _ends(self) -> tuple[Any, Any]:
         """The first line of the last chain and its last line, which are equal."""
@@ -428,17 +455,3 @@ def _expression(argument: str, value: Any) -> Any:
 
 def _is_blank(name: Any) -> bool:
     return isinstance(name, str) and not name
-
-
-def _results_in(line: Any, operators: tuple[Any, ...]) -> list[tuple[Result, list[Any]]]:
-    """The results that `line` names, each with the sums and integrals round it, left empty."""
-    if isinstance(line, Result):
-        empty = sp.S.One
-        for operator in operators:
-            empty = operator.func(empty, *map(unfold, operator.limits))
-        return [(line, [empty])]
-    if isinstance(line, OPERATORS):
-        in_limits = _results_in(sp.Tuple(*line.limits), operators)
-        return [*_results_in(line.function, (line, *operators)), *in_limits]
-    parts = line.args[1:] if isinstance(line, Named) else line.args
-    return [pair for part in parts for pair in _results_in(part, operators)]

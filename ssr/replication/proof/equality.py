@@ -15,7 +15,6 @@ from ssr.replication.proof.conditions import (
     Given,
     covering,
     merged,
-    of_ranges,
     stated,
     with_free_ranges,
 )
@@ -24,6 +23,7 @@ from ssr.replication.proof.numeric.domain import Domain
 from ssr.replication.proof.numeric.points import Point
 from ssr.replication.proof.numeric.structure import unknowns
 from ssr.replication.proof.numeric.witness import FEWEST_POINTS, witness
+from ssr.replication.proof.ranges import of_ranges
 from ssr.replication.proof.time_limit import within
 from ssr.replication.typesetting.markdown import located, maths, tex
 from ssr.replication.typesetting.notation import Chance, Condition, unfold

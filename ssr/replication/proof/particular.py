@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import UndefinedFunction
 
 from ssr.replication.failure import CheckFailed
-from ssr.replication.proof.conditions import Conditions, assumptions_of, is_unknown_value
+from ssr.replication.proof.conditions import Conditions, assumptions_of, is_unknown_value, merged
 from ssr.replication.proof.equality import Support, refuse_different
 from ssr.replication.proof.numeric.structure import OPERATORS, unknowns
 from ssr.replication.proof.steps import Step
@@ -43,6 +43,15 @@ def _brought_in(key: Any, value: Any) -> frozenset[Any]:
     return unknowns(unfold(value)) - (unknowns(unfold(key)) if isinstance(key, sp.Basic) else set())
 
 
+def still_proportional_in(variables: tuple[Any, ...], values: Mapping[Any, Any]) -> tuple[Any, ...]:
+    """A proportion's `variables` at these `values`, which must not make its constant vary."""
+    renamed = tuple(substituted(each, values) for each in variables)
+    for key, value in values.items():
+        if key not in variables and _brought_in(key, value) & unknowns(sp.Tuple(*renamed)):
+            raise ValueError(f"values puts {value} for {key}, which a proportion took as constant")
+    return renamed
+
+
 def conditions_for(values: Mapping[Any, Any], conditions: Conditions) -> Iterator[Condition]:
     """The `conditions` as they bear on `values`, and what the values must meet besides."""
     for condition in conditions:
@@ -60,7 +69,14 @@ def conditions_for(values: Mapping[Any, Any], conditions: Conditions) -> Iterato
         if not is_unknown_value(key):  # to replace a formula is to assume that the two are equal
             yield Condition.of(key, "==", value)
         else:
-            yield from assumptions_of(key, sp.sympify(value))
+            yield from within_assumptions(key, sp.sympify(value))
+
+
+def within_assumptions(symbol: Any, value: Any) -> Conditions:
+    try:
+        return merged(assumptions_of(symbol, value))
+    except CheckFailed:
+        raise CheckFailed(f"{symbol} = {value} is outside that symbol's assumptions") from None
 
 
 def particular_steps(
@@ -71,7 +87,7 @@ def particular_steps(
         step._replace(
             expression=substituted(step.expression, values),
             name=substituted(step.name, values),
-            proportional_in=tuple(substituted(each, values) for each in step.proportional_in),
+            proportional_in=still_proportional_in(step.proportional_in, values),
         )
         for step in steps
     ]

@@ -13,14 +13,14 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from ssr.replication.failure import CheckFailed
 from ssr.replication.generators.seeds import seeded
 from ssr.replication.grading.agreement import STANDARD_ERRORS
-from ssr.replication.proof.conditions import Conditions, assumptions_of, merged
+from ssr.replication.proof.conditions import Conditions
 from ssr.replication.proof.equality import NotEqual, pairs
 from ssr.replication.proof.numeric.comparison import MOST_DIGITS, Verdict
 from ssr.replication.proof.numeric.domain import truth
 from ssr.replication.proof.numeric.points import NoValue, Point, exact
 from ssr.replication.proof.numeric.structure import unknowns
 from ssr.replication.proof.numeric.witness import at_point, stated_point
-from ssr.replication.proof.particular import conditions_for
+from ssr.replication.proof.particular import conditions_for, within_assumptions
 from ssr.replication.typesetting.markdown import located, tex
 from ssr.replication.typesetting.notation import unfold
 
@@ -90,12 +90,7 @@ def require_inside(point: Point, conditions: Conditions) -> None:
     for key, value in point.items():
         if isinstance(key, sp.Symbol | sp.Indexed | sp.IndexedBase):
             for each in np.ravel(np.array(value, object)):
-                try:
-                    merged(assumptions_of(key, exact(each)))
-                except CheckFailed:
-                    raise CheckFailed(
-                        f"{key} = {each} is outside that symbol's assumptions"
-                    ) from None
+                within_assumptions(key, exact(each))
     functions = {key: f for key, f in point.items() if isinstance(key, UndefinedFunction)}
     if broken := broken_at(point, (*conditions, *conditions_for(functions, ()))):
         raise CheckFailed(f"{_place(point)} is outside the domain, where {tex(broken[0])}")
@@ -133,8 +128,8 @@ def require_varied(points: Sequence[Point]) -> None:
         if len(set(column)) == 1:
             raise ValueError(f"at must vary {symbol}: a wrong formula can be right at one value")
     for first, second in combinations(symbols, 2):
-        if columns[first] == columns[second]:
-            raise ValueError(f"at must have a point where {first} and {second} differ")
+        if sp.Matrix([columns[first], columns[second]]).rank() == 1:
+            raise ValueError(f"at must vary the ratio of {first} to {second}")
 
 
 def require_simulated(

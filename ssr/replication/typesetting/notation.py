@@ -68,6 +68,11 @@ class Result(Named):
     def doubts(self) -> frozenset[str]:
         return frozenset(doubt.name for doubt in self.args[3])
 
+    @property
+    def roles(self) -> Any:
+        """For each symbol: a twin that keeps its assumptions, and whatever now stands for it."""
+        return self.args[4]
+
 
 class Times(Held):
     precedence = PRECEDENCE["Mul"]
