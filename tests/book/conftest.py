@@ -12,6 +12,12 @@ from visitor import address, browser, served, visit  # noqa: F401 (fixtures)
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 3600
 STANDBY_RUN = "_build/runs/standby"
+LONGEST = {"test_installed", "test_pdf"}
+
+
+def pytest_collection_modifyitems(items):
+    """Start with the longest tests, so that no core is left to finish one of them alone."""
+    items.sort(key=lambda item: item.path.stem not in LONGEST)
 
 
 @pytest.fixture(scope="session")
