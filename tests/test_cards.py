@@ -301,7 +301,7 @@ def test_a_simulation_must_be_sharp_enough_to_fail():
         Derivation("R", HOLDS).simulated(survives, at=[{a: 1, c: 10_000}, {a: 2, c: 3}])
 
 
-def test_a_density_is_simulated_by_its_quartiles():
+def test_a_density_is_simulated_by_its_quartiles_and_tails():
     def total(rng, size, count):
         return rng.exponential(1, (size, count)).sum(axis=1)
 
@@ -313,6 +313,9 @@ def test_a_density_is_simulated_by_its_quartiles():
     )
     with pytest.raises(CheckFailed):
         Derivation("f", x**n * sp.exp(-x) / sp.gamma(n + 1)).simulated(total, **options)
+    wrong_tail = x ** (n - 1) * sp.exp(-x) / sp.gamma(n) * sp.Heaviside(n + 2 - x)
+    with pytest.raises(CheckFailed, match=r"the simulation gives 0\.98"):
+        Derivation("f", wrong_tail).simulated(total, **options)
 
 
 def test_an_enumeration_may_state_an_unknown_function():
@@ -332,6 +335,9 @@ z, mu = sp.symbols("z mu", real=True)
 NORMAL_MEAN = sp.Integral(
     z * sp.exp(-((z - mu) ** 2) / (2 * t**2)) / (t * sp.sqrt(2 * sp.pi)), (z, -sp.oo, sp.oo)
 )
+TWO_POISSONS = sp.Sum(
+    sum(sp.exp(-mean) * mean ** (i - 1) / sp.gamma(i) for mean in (a, c)), (i, 1, sp.oo)
+)
 GAMMA_INTEGRAL = sp.Integral(x ** (a - 1) * sp.exp(-x), (x, 0, sp.oo))
 
 
@@ -345,6 +351,7 @@ GAMMA_INTEGRAL = sp.Integral(x ** (a - 1) * sp.exp(-x), (x, 0, sp.oo))
         (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {a: 1e-4}), "holds at|could not both"),
         (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {a: -0.5}), "outside that symbol's"),
         (GAMMA_INTEGRAL, Refuted(sp.gamma(a), {}), "no value is given for a"),
+        (TWO_POISSONS, Refuted(2, {a: 1, c: 1000}), "could not both"),
         (sp.Min(a, 5), Refuted(a, {a: 9}), "outside the domain"),
         (1 / a, Refuted(1 / sp.Symbol("a"), {a: 1, sp.Symbol("a"): 2}), "two symbols are called"),
         (n / a - t, Refuted(sp.Eq(t, n / a), {a: 1, n: 2, t: 3}), "rearranged"),

@@ -40,6 +40,10 @@ def normal(v, mean=0, sd=1):
     return exp(-((v - mean) ** 2) / (2 * sd**2)) / (sd * sqrt(2 * pi))
 
 
+def poisson(mean):
+    return exp(-mean) * mean**k / sp.factorial(k)
+
+
 def step(first, second, **options):
     return lambda: D("", first).then(second, **options)
 
@@ -120,6 +124,10 @@ FALSE_PAIRS = {
     "a reciprocal of a sum": (1 / Sum(X[i], (i, 1, n)), Sum(1 / X[i], (i, 1, n))),
     "a constant out of a product": (Product(a * X[i], (i, 1, n)), a * Product(X[i], (i, 1, n))),
     "a free index": (Sum(X[i] * X[j], (i, 1, n)), Sum(X[i] ** 2, (i, 1, n))),
+    "a sample that repeats": (X[n + 97], X[n]),
+    "a faint pole": (Int(1 + 1 / (10**30 * x), (x, 0, 1)), 1),
+    "a faint heavy tail": (Int(exp(-x) + 1 / (10**20 * (1 + x)), (x, 0, oo)), 1),
+    "a floor that sympy breaks on": (Int(sp.floor(x) * exp(-x), (x, 0, oo)), HALF),
     "a branch of the arcsine": (sp.asin(sin(a)), a),
     "an inequality not turned round": (chance(a, x, b), chance(1 / a, 1 / x, 1 / b)),
     "a size past a threshold": (Max(365 - n, 0), 365 - n),
@@ -394,6 +402,21 @@ def test_a_step_that_sympy_does_not_finish_is_only_checked(monkeypatch):
     steps = D("", J).then(b / (a + b), move=endless)
     assert steps.doubts == {"checked"}
     assert "not proved, but checked to" in steps._repr_markdown_()
+
+
+@pytest.mark.parametrize(
+    ("term", "head"),
+    [
+        (poisson(1) + poisson(1000), 1),
+        (poisson(1) + poisson(50_000), 1),
+        (HALF**k + exp(-((k - 9000) ** 2) / 5000), 2),
+    ],
+)
+def test_a_series_whose_terms_return_is_not_judged_by_its_head(term, head, monkeypatch):
+    monkeypatch.setattr(equality, "SECONDS", 0.01)
+    for total in (head, head + 1):
+        with pytest.raises(CheckFailed, match="values could not be found"):
+            D("", Sum(term, (k, 0, oo))).then(total, move=lambda side: side + sp.Dummy())
 
 
 def test_the_time_limit_works_outside_the_main_thread_and_past_a_handler():

@@ -29,6 +29,15 @@ _THOROUGH: tuple[Callable[[Any], Any], ...] = (
     lambda e: sp.simplify(sp.expand_log(sp.powdenest(sp.expand_func(sp.expand(e.doit()))))),
     lambda e: sp.simplify(e.rewrite(sp.lowergamma)) if e.has(sp.uppergamma) else e,
 )
+# What sympy raises from deep inside, when it cannot go on.
+_BREAKDOWNS = (
+    ArithmeticError,
+    AttributeError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+    sp.BasePolynomialError,
+)
 
 
 def is_zero(expression: Any, known: Sequence[Any] = (), *, evaluate: bool = True) -> bool:
@@ -37,6 +46,13 @@ def is_zero(expression: Any, known: Sequence[Any] = (), *, evaluate: bool = True
     If `evaluate` is false, sympy works out no sum or integral. It is never set to work on an
     integral of an unknown function, where it can take minutes to give up.
     """
+    try:
+        return _is_zero(expression, known, evaluate)
+    except _BREAKDOWNS:  # that is no proof, and the values may still decide
+        return False
+
+
+def _is_zero(expression: Any, known: Sequence[Any], evaluate: bool) -> bool:
     expression = with_events_named(differentiated(expression))
     if expression == 0:
         return True

@@ -28,7 +28,7 @@ _FUNCTION_DIGITS = MOST_DIGITS + 10
 _WIDEST_BAND = 0.1  # of the value: a simulation with a wider band could miss a wrong formula
 _FEWEST_DRAWS = 1000
 _ENUMERATED = 1e-7  # relative
-_QUARTILES = (0.25, 0.5, 0.75)
+_QUARTILES, _TAILS = (0.25, 0.5, 0.75), (0.02, 0.98)
 _ARGUMENTS = (0.1, 0.5, 1, 2, 10)  # at which a condition on a function is tried
 
 
@@ -144,15 +144,16 @@ def require_simulated(
     if density is None:
         return _require_mean(line, draws, point)
     variable, low = density
-    for end in np.quantile(draws, _QUARTILES):
+    for share in _QUARTILES + _TAILS:
+        end = np.quantile(draws, share)
         below = sp.Integral(unfold(line), (variable, low, exact(end)))
-        _require_mean(below, draws <= end, point)
+        _require_mean(below, draws <= end, point, sharp=share in _QUARTILES)
 
 
-def _require_mean(line: Any, draws: Any, point: Point) -> None:
+def _require_mean(line: Any, draws: Any, point: Point, *, sharp: bool = True) -> None:
     mean, band = draws.mean(), STANDARD_ERRORS * draws.std() / np.sqrt(len(draws))
     scale = min(mean, 1 - mean) if draws.dtype == bool else abs(mean)
-    if not 0 < band <= _WIDEST_BAND * scale:
+    if sharp and not 0 < band <= _WIDEST_BAND * scale:
         raise CheckFailed(
             f"at {_place(point)} the simulation, {mean:.4g} ± {band:.2g}, could not catch a wrong "
             "formula: draw more, or choose a point at which the event is neither rare nor certain"

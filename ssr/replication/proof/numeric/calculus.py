@@ -18,6 +18,7 @@ _TAIL = 2.0  # beyond this t (within 1e-5 of an end, or past 300) an integrand m
 _FIRST_TERMS = 30  # and so may a series after this many terms
 _SETTLED = 0.01  # a rule that changes by more than this share, on halving its step, is no guide
 _TERMS_PER_MESH = 4
+_SCOUTS, _FARTHEST_TERM = 200, 1_000_000  # so each is about 5% further on than the one before
 _STENCIL = 5  # points on each side, for a derivative
 
 Function = Callable[[Ball], Ball]
@@ -77,6 +78,8 @@ def integral(
     settled = change + lost <= _SETTLED * mass
     error = np.where(settled, change * shrinking + lost, 10 * (mass + lost))
     error = error + terms.error.sum(axis=0) / precision.mesh + 10 * numbers.rounding * mass
+    # Growth too slight to unsettle the sum may be a faint pole, or the foot of a distant peak.
+    error = np.where(diverges & settled, np.inf, error)
     return Total(Ball(fine, error), settled, diverges & ~settled)
 
 
@@ -140,6 +143,17 @@ def series(f: Function, low: Ball, axes: int, precision: Precision) -> Total:
     settled = best.error + 100 * lost <= _SETTLED * mass
     diverges = (lost > _SETTLED * mass) | _keeps_growing(steps, size, numbers)
     return Total(Ball(best.value, error), settled, diverges & ~settled)
+
+
+def returns_later(f: Function, low: Ball, axes: int, precision: Precision) -> Any:
+    """Whether a term beyond those that :func:`series` adds is larger than the last few of them."""
+    length = _TERMS_PER_MESH * precision.mesh
+    last = np.arange(length // 2, length)
+    beyond = np.geomspace(length, _FARTHEST_TERM, _SCOUTS).astype(int)
+    index = low.value + column(np.concatenate([last, beyond]), axes)
+    terms = f(Ball(index, precision.numbers.array(0)))
+    size = np.broadcast_arrays(np.where(terms.known, abs(terms.value), 0), index)[0]
+    return size[len(last) :].max(axis=0) > 2 * size[: len(last)].max(axis=0)
 
 
 def _aitken(sums: list[Any], numbers: Arithmetic) -> Any:

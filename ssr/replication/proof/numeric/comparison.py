@@ -14,7 +14,7 @@ from ssr.replication.proof.numeric.arithmetic import LONG_DIGITS, Arithmetic
 from ssr.replication.proof.numeric.calculus import Precision
 from ssr.replication.proof.numeric.evaluator import Evaluation, OutOfReach, evaluate
 from ssr.replication.proof.numeric.points import Point, Points
-from ssr.replication.proof.numeric.structure import nesting, unknowns
+from ssr.replication.proof.numeric.structure import has_series, nesting, unknowns
 
 FEWEST_DIGITS, MOST_DIGITS = 6, 25
 APART = 100  # two values differ if they are this many times their error apart
@@ -67,7 +67,8 @@ class Comparison:
                 self._settle(points, in_long[:1], FEWEST_DIGITS)
                 self.difference = None if self.digits else self.difference
             elif self.difference:
-                return
+                if suspect and any(map(has_series, lines)):  # it may only have been cut short
+                    self._settle(suspect, in_long[:1], FEWEST_DIGITS)
             elif suspect is not None:
                 self.unsure = self.unsure or not in_long
                 self._settle(suspect, in_long[:1], FEWEST_DIGITS)
@@ -112,6 +113,9 @@ class Comparison:
             try:
                 runs = self._evaluate(point, precision)
             except OutOfReach:
+                return
+            if any(np.any(run.cut_short) for run in runs):  # so the doubles were misled as well
+                self.digits, self.difference, self.unsure = [], None, True
                 return
             digits, apart, gaps = _classified(self.lines, runs)
             if apart[0]:

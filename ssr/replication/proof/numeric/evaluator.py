@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import pairwise
@@ -53,6 +54,7 @@ class Evaluation:
     pole: Any = np.False_  # a whole number makes it divide by zero
     not_real: Any = np.False_
     diverges: Any = np.False_
+    cut_short: Any = np.False_  # a series has large terms beyond those that can be added
     work: int = 0
 
 
@@ -250,9 +252,17 @@ class _Scope:
             raise OutOfReach
         f = partial(self._inside, body, index, endless)
         if endless:
-            return self._trusted(calculus.series(f, self.value(low), self.axes, self.run.precision))
+            return self._series(f, self.value(low))
         ends = self.value(low), self.value(high)
         return calculus.finite(f, *ends, self.axes, self.numbers, product=product)
+
+    def _series(self, f: calculus.Function, low: Ball) -> Ball:
+        total = calculus.series(f, low, self.axes, self.run.precision)
+        if self.numbers.long:  # in doubles, the parts of a distant term overflow
+            with suppress(OutOfReach):
+                returns = calculus.returns_later(f, low, self.axes, self.run.precision)
+                self._note("cut_short", returns & ~total.diverges)
+        return self._trusted(total)
 
     def _integral(self, integral: Any) -> Ball:
         """The range is cut at each landmark, where the rule's nodes then crowd."""

@@ -12,8 +12,8 @@ import sympy as sp
 from ssr.replication.proof.numeric.arithmetic import Arithmetic
 
 Point = Mapping[Any, Any]
-_SAMPLE_LENGTH = 97  # a drawn sample repeats after this many elements
-_STRIDES = (1, 13, 41, 29)  # of its first, second, ... index
+# A drawn sample repeats. So the seed picks its length, and the stride of each of its indices.
+_LAYOUTS = ((97, (1, 13, 41, 29)), (101, (1, 11, 37, 23)), (103, (1, 17, 43, 31)))
 _POINT_STRIDE = 7
 
 
@@ -54,10 +54,11 @@ class Points:
         """Those of a drawn sample."""
         if not self.seed:
             return np.nan
-        place = sum(stride * index for stride, index in zip(_STRIDES, indices, strict=False))
+        length, strides = _LAYOUTS[self.seed[0] % len(_LAYOUTS)]
+        place = sum(stride * index for stride, index in zip(strides, indices, strict=False))
         place = place + (0 if sample.is_integer else _POINT_STRIDE * np.asarray(self.serial))
-        values = draw(sample, self.seed, self.scale, _SAMPLE_LENGTH)
-        return values[np.nan_to_num(place).astype(int) % _SAMPLE_LENGTH]
+        values = draw(sample, self.seed, self.scale, length)
+        return values[np.nan_to_num(place).astype(int) % length]
 
     def stand_in(self, call: Any, numbers: Arithmetic) -> Callable[..., Any]:
         """A smooth, lopsided function in place of an unknown one."""

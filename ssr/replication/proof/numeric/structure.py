@@ -46,6 +46,10 @@ def nesting(expression: Any) -> int:
     return inner
 
 
+def has_series(expression: Any) -> bool:
+    return any(limit[-1] is sp.oo for total in expression.atoms(sp.Sum) for limit in total.limits)
+
+
 def has_jump(expression: Any) -> bool:
     """Whether it can change its value at a single point. An integral smooths that over."""
     if isinstance(expression, sp.Integral):
