@@ -35,20 +35,24 @@ def first_screen(browser: Browser, file: Path, *, all_at_once: bool = False) -> 
         return float(page.wait_for_function("window.shown").json_value())
 
 
+def _formulas(file: Path) -> int:
+    return file.read_text(encoding="utf-8").count('class="math ')
+
+
 def measure() -> Iterator[Ratio]:
     subprocess.run(["make", "pages"], stdout=subprocess.DEVNULL, check=True)
+    fullest = max(_SITE.glob("papers/*.html"), key=_formulas)
     programs = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=next(filter(None, programs), None))
         visit = partial(first_screen, browser)
         visit(_SITE / "index.html")  # the browser's first page is slower than any other
-        slowest = max(_SITE.glob("papers/*.html"), key=visit)
         # The two take turns, so that other load on the machine slows them alike.
-        turns = [(visit(slowest), visit(slowest, all_at_once=True)) for _ in range(_VISITS)]
+        turns = [(visit(fullest), visit(fullest, all_at_once=True)) for _ in range(_VISITS)]
     ours, plain = map(statistics.median, zip(*turns, strict=True))
     yield Ratio(
-        "First screen of the slowest chapter: speed over typesetting the whole page first",
+        "First screen of the chapter with most formulas: speed over typesetting it all first",
         plain / ours,
-        f"{ours:.2f} s against {plain:.2f} s, for {slowest.stem}",
+        f"{ours:.2f} s against {plain:.2f} s, for {fullest.stem}",
         at_least=2,
     )
