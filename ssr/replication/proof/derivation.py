@@ -29,7 +29,7 @@ from ssr.replication.proof.equality import (
 from ssr.replication.proof.hints import Hints
 from ssr.replication.proof.names import require_apt, require_case_of, require_readable
 from ssr.replication.proof.numeric.points import Point
-from ssr.replication.proof.numeric.structure import has_jump, unknowns
+from ssr.replication.proof.numeric.structure import has_jump, symbols_in
 from ssr.replication.proof.particular import (
     conditions_for,
     particular_steps,
@@ -185,9 +185,7 @@ class Derivation:
         label = Str(self.name) if isinstance(self.name, str) else self.name
         doubts = self.doubts | {"assumed"} if self._proportional_in else self.doubts
         shown = label, *(unfold(step.expression) for step in self._last_chain())
-        symbols = sorted(
-            (s for s in unknowns(sp.Tuple(*shown)) if isinstance(s, sp.Symbol)), key=str
-        )
+        symbols = symbols_in(sp.Tuple(*shown))
         roles = [(sp.Symbol(f"any {s.name}", **s.assumptions0), s) for s in symbols]
         carried = self.conditions, map(Str, sorted(doubts)), roles
         return Result(label, self.shown, *(sp.Tuple(*each) for each in carried))

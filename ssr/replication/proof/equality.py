@@ -14,6 +14,7 @@ from ssr.replication.proof.conditions import (
     Conditions,
     Given,
     covering,
+    is_bounded,
     merged,
     stated,
     with_free_ranges,
@@ -21,7 +22,7 @@ from ssr.replication.proof.conditions import (
 from ssr.replication.proof.numeric.comparison import Verdict
 from ssr.replication.proof.numeric.domain import Domain
 from ssr.replication.proof.numeric.points import Point
-from ssr.replication.proof.numeric.structure import unknowns
+from ssr.replication.proof.numeric.structure import symbols_in
 from ssr.replication.proof.numeric.witness import FEWEST_POINTS, witness
 from ssr.replication.proof.ranges import of_ranges
 from ssr.replication.proof.time_limit import within
@@ -152,9 +153,8 @@ def judged(
 
 def _edges(sides: tuple[Any, Any], conditions: Conditions) -> list[dict[Any, Any]]:
     """The ends that a range such as q ≤ 1 includes, where no drawn point will fall."""
-    symbols = [each for each in unknowns(sp.Tuple(*sides)) if isinstance(each, sp.Symbol)]
-    real = sorted((each for each in symbols if not each.is_integer), key=str)
-    edges = [{s: 0} for s in real if (s.is_nonnegative or s.is_nonpositive) and not s.is_nonzero]
+    real = [each for each in symbols_in(sp.Tuple(*sides)) if not each.is_integer]
+    edges = [{s: 0} for s in real if is_bounded(s) and not s.is_nonzero]
     for left, relation, right in (each.plain for each in conditions):
         if relation in ("<=", ">=") and (left in real or right in real):
             edges.append({left: right} if left in real else {right: left})

@@ -144,8 +144,8 @@ def require_simulated(
     if density is None:
         return _require_mean(line, draws, point)
     variable, low = density
-    for share in _QUARTILES + _TAILS:
-        end = np.quantile(draws, share)
+    shares = _QUARTILES + _TAILS
+    for share, end in zip(shares, np.quantile(draws, shares), strict=True):
         below = sp.Integral(unfold(line), (variable, low, exact(end)))
         _require_mean(below, draws <= end, point, sharp=share in _QUARTILES)
 

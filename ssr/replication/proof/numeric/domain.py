@@ -14,7 +14,7 @@ from ssr.replication.proof.numeric.arithmetic import Arithmetic
 from ssr.replication.proof.numeric.calculus import Precision
 from ssr.replication.proof.numeric.evaluator import OutOfReach, evaluate
 from ssr.replication.proof.numeric.points import Points, Scale, draw
-from ssr.replication.proof.numeric.structure import OPERATORS, nesting, unknowns
+from ssr.replication.proof.numeric.structure import OPERATORS, nesting, symbols_in, unknowns
 from ssr.replication.typesetting.notation import Condition
 
 _CANDIDATES, _ATTEMPTS = 48, 12
@@ -71,8 +71,7 @@ class Domain:
 
     @cached_property
     def symbols(self) -> list[Any]:
-        free = unknowns(self._everything) - set(self.stated)
-        return sorted((each for each in free if isinstance(each, sp.Symbol)), key=str)
+        return [each for each in symbols_in(self._everything) if each not in self.stated]
 
     @cached_property
     def is_one_point(self) -> bool:

@@ -28,6 +28,11 @@ def unknowns(expression: Any) -> frozenset[Any]:
     return frozenset().union(*map(unknowns, expression.args))
 
 
+def symbols_in(expression: Any) -> list[Any]:
+    """The unknowns that are not samples, in the order of their names."""
+    return sorted((each for each in unknowns(expression) if isinstance(each, sp.Symbol)), key=str)
+
+
 @_remembered
 def is_whole(expression: Any) -> bool:
     """Whether it is made of whole numbers by adding and multiplying, and so has no rounding."""
